@@ -1,0 +1,60 @@
+// Package catalog turns the names of sources into open datasets.
+package catalog
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/sherd/sherd/datasources"
+)
+
+// A Dataset is a source under the name by which it is published.
+type Dataset struct {
+	// Name is the dataset's path in URLs, unescaped.
+	Name string
+	// Title and Description are for people. Either may be empty.
+	Title, Description string
+	// Prefixes maps prefix names, without the colon, to namespaces.
+	Prefixes map[string]string
+	// Source holds the quads.
+	Source datasources.Source
+}
+
+// A Catalog is a fixed list of datasets. It is safe for concurrent use.
+type Catalog struct {
+	datasets []*Dataset
+	byName   map[string]*Dataset
+}
+
+// New returns a catalog of the datasets, whose names must differ. The caller
+// must not change them afterwards.
+func New(datasets ...*Dataset) (*Catalog, error) {
+	c := &Catalog{datasets: slices.Clone(datasets), byName: make(map[string]*Dataset, len(datasets))}
+	for _, d := range datasets {
+		if c.byName[d.Name] != nil {
+			return nil, fmt.Errorf("two datasets are named %q; name one of them with NAME=LOCATION", d.Name)
+		}
+		c.byName[d.Name] = d
+	}
+	return c, nil
+}
+
+// Datasets returns the datasets in the order given to New. The caller must not
+// change the slice.
+func (c *Catalog) Datasets() []*Dataset { return c.datasets }
+
+// Dataset returns the dataset of that name, or nil.
+func (c *Catalog) Dataset(name string) *Dataset { return c.byName[name] }
+
+// Close closes every source that is an [io.Closer]. No dataset may be in use.
+func (c *Catalog) Close() error {
+	var errs []error
+	for _, d := range c.datasets {
+		if closer, ok := d.Source.(io.Closer); ok {
+			errs = append(errs, closer.Close())
+		}
+	}
+	return errors.Join(errs...)
+}

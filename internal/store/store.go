@@ -1,0 +1,121 @@
+// Package store is the capability that makes local sources fast: terms as
+// integers, and quads as sorted tries of those integers that can be searched
+// and read in bulk. The index file and HDT both offer it.
+//
+// An adapter supplies a [Dictionary] and a few [Trie] orders. Counting, paging
+// and scanning are written once, here, on top of those.
+//
+// The methods of a Dictionary or a Trie return no errors, because they sit in
+// inner loops. On a damaged file they may panic, so each entry point that
+// reads a store defers [Recover].
+package store
+
+import (
+	"github.com/sherd/sherd/rdf"
+)
+
+// An ID stands for a term, in whichever position it occurs. The terms of a
+// dictionary are numbered from 1; 0 is no term.
+type ID = uint64
+
+// The positions in a quad.
+const (
+	Subject = iota
+	Predicate
+	Object
+	Graph
+)
+
+// A Quad holds one ID for each position.
+type Quad [4]ID
+
+// An Order lists the positions by which a trie is sorted, one letter a level.
+// Three-letter orders hold the default graph, four-letter ones the named graphs.
+type Order string
+
+// Position returns the position that a level of the order holds.
+func (o Order) Position(level int) int {
+	switch o[level] {
+	case 'S':
+		return Subject
+	case 'P':
+		return Predicate
+	case 'O':
+		return Object
+	default:
+		return Graph
+	}
+}
+
+// TripleOrders and QuadOrders are the orders that a store has. For any set of
+// positions, one of them begins with that set. PSO is there for joins: it
+// lists a predicate's subjects in ascending order.
+var (
+	TripleOrders = []Order{"SPO", "PSO", "POS", "OSP"}
+	QuadOrders   = []Order{"SPOG", "POSG", "OSPG", "GSPO", "GPOS", "GOSP"}
+)
+
+// A Store is a set of quads held as integers. It is safe for concurrent use.
+type Store interface {
+	// Name is what error messages call the store: the path of its file.
+	Name() string
+	// Dictionary returns the store's terms.
+	Dictionary() (Dictionary, error)
+	// Trie returns the quads in one of TripleOrders or, if the store has named
+	// graphs, one of QuadOrders.
+	Trie(order Order) (Trie, error)
+	// HasNamedGraphs reports whether any quad is outside the default graph.
+	HasNamedGraphs() bool
+}
+
+// A Provider is a source that is backed by a Store.
+type Provider interface {
+	Store() Store
+}
+
+// A Dictionary maps terms to IDs and back. A term has one ID.
+type Dictionary interface {
+	// MaxID returns a bound that no ID exceeds. Some IDs below it may be unused.
+	MaxID() ID
+	// Lookup returns the term's ID, or 0 if the store does not hold the term.
+	Lookup(term rdf.Term) ID
+	// AppendKey appends the rdf.Term.Key of the term with this ID to dst.
+	AppendKey(dst []byte, id ID) []byte
+}
+
+// A SortedDictionary is a Dictionary whose IDs ascend with the terms' keys.
+type SortedDictionary interface {
+	Dictionary
+	// LowerBound returns the ID of the first term whose key is at least key,
+	// or MaxID()+1 if there is none.
+	LowerBound(key string) ID
+}
+
+// A Trie holds distinct rows of IDs, sorted, with one level for each column.
+//
+// The nodes of each level are numbered from 0. Those of level 0 are siblings
+// of each other; below it, the children of a node are a run of siblings, and
+// the runs follow the order of their parents. Every node above the last level
+// has a child, and node n of the last level is row n.
+//
+// Siblings have distinct IDs and ascend. Predicates are the exception: they
+// may be in any fixed order, since HDT numbers them on their own.
+type Trie interface {
+	// Len returns the number of nodes in a level.
+	Len(level int) int64
+	// Find searches the siblings [lo, hi) for id. If it is absent, node is the
+	// first with a greater ID, or hi; for predicates it is then unspecified.
+	// Find is quickest when the answer is near lo.
+	Find(level int, lo, hi int64, id ID) (node int64, found bool)
+	// Value returns a node's ID.
+	Value(level int, node int64) ID
+	// Values fills dst with the IDs of the nodes from first on.
+	Values(level int, first int64, dst []ID)
+	// Children returns the range of the children of the nodes [lo, hi).
+	Children(level int, lo, hi int64) (childLo, childHi int64)
+	// Starts fills dst with the first child of each node from first on. It may
+	// read one node past the last, whose first child is Len(level+1).
+	Starts(level int, first int64, dst []uint64)
+	// Parent returns the parent of a node that is not in level 0.
+	Parent(level int, node int64) int64
+}
