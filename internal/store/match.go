@@ -21,9 +21,32 @@ type run struct {
 	rows  Range
 }
 
-// Match implements [datasources.Source] for a store. The default graph's quads
-// come first. The count is exact, and any offset costs a logarithmic search.
-func Match(ctx context.Context, s Store, pattern datasources.Pattern, span datasources.Span) (datasources.Matches, error) {
+// A Source is the [datasources.Source] of a store. An adapter embeds it, which
+// lets [Of] reach the store without making it part of the adapter's API.
+type Source struct {
+	store Store
+}
+
+// NewSource returns the source of a store.
+func NewSource(s Store) Source { return Source{s} }
+
+func (source Source) backing() Store { return source.store }
+
+// Of returns the store behind a source, if it has one.
+func Of(source datasources.Source) (Store, bool) {
+	if backed, ok := source.(interface{ backing() Store }); ok {
+		return backed.backing(), true
+	}
+	return nil, false
+}
+
+// HasNamedGraphs implements [datasources.GraphReporter].
+func (source Source) HasNamedGraphs() bool { return source.store.HasNamedGraphs() }
+
+// Match implements [datasources.Source]. The default graph's quads come first.
+// The count is exact, and any offset costs a logarithmic search.
+func (source Source) Match(ctx context.Context, pattern datasources.Pattern, span datasources.Span) (datasources.Matches, error) {
+	s := source.store
 	if err := ctx.Err(); err != nil {
 		return datasources.Matches{}, err
 	}

@@ -68,11 +68,6 @@ type Store interface {
 	HasNamedGraphs() bool
 }
 
-// A Provider is a source that is backed by a Store.
-type Provider interface {
-	Store() Store
-}
-
 // A Dictionary maps terms to IDs and back. A term has one ID.
 type Dictionary interface {
 	// MaxID returns a bound that no ID exceeds. Some IDs below it may be unused.

@@ -1,0 +1,65 @@
+package cache
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/sherd/sherd/internal/atomicfile"
+)
+
+const (
+	// rememberFrom is the size from which hashing a file is slow enough to
+	// remember the result.
+	rememberFrom = 8 << 20
+	// settleTime covers the coarsest clock of any file system: a file that is
+	// younger might change again without its times changing.
+	settleTime = 2 * time.Second
+)
+
+// Digest returns the SHA-256 of an open file's content. A large file's digest
+// is remembered until its size or its times change, so only the first call
+// reads it.
+func Digest(file *os.File) (string, error) {
+	info, err := file.Stat()
+	if err != nil {
+		return "", err
+	}
+	memo := memoPath(file, info)
+	if digest, err := os.ReadFile(memo); err == nil && len(digest) == 2*sha256.Size {
+		return string(digest), nil
+	}
+	hash := sha256.New()
+	if _, err := io.CopyBuffer(hash, io.NewSectionReader(file, 0, info.Size()), make([]byte, 256<<10)); err != nil {
+		return "", err
+	}
+	digest := hex.EncodeToString(hash.Sum(nil))
+	if memo != "" {
+		// Without the memo, the next call hashes the file again.
+		_ = atomicfile.Write(memo, func(w io.Writer) error {
+			_, err := io.WriteString(w, digest)
+			return err
+		})
+	}
+	return digest, nil
+}
+
+// memoPath returns where the file's digest is remembered, or "" if it is not.
+func memoPath(file *os.File, info os.FileInfo) string {
+	if info.Size() < rememberFrom || time.Since(info.ModTime()) < settleTime {
+		return ""
+	}
+	folder, err := Folder()
+	if err != nil {
+		return ""
+	}
+	path, err := filepath.Abs(file.Name())
+	if err != nil {
+		return ""
+	}
+	return filepath.Join(folder, Key(path, fmt.Sprint(info.Size(), info.ModTime().UnixNano()), identity(file))+".digest")
+}
