@@ -1,0 +1,130 @@
+// Package iri resolves IRI references as RFC 3986 prescribes. Unlike net/url
+// it never encodes, decodes or changes case, since RDF compares IRIs character
+// by character.
+package iri
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"unicode/utf8"
+)
+
+// IsAbsolute reports whether s begins with a scheme. A fragment is allowed.
+func IsAbsolute(s string) bool { return SchemeLen(s) > 0 }
+
+// SchemeLen returns the length of the scheme that s begins with, colon
+// included, or 0.
+func SchemeLen[T string | []byte](s T) int {
+	for i := range len(s) {
+		switch c := s[i]; {
+		case 'a' <= c|0x20 && c|0x20 <= 'z':
+		case i == 0:
+			return 0
+		case c == ':':
+			return i + 1
+		case '0' <= c && c <= '9', c == '+', c == '-', c == '.':
+		default:
+			return 0
+		}
+	}
+	return 0
+}
+
+// Resolve returns ref resolved against base. It returns ref unchanged if ref
+// is absolute or base is empty.
+func Resolve(base, ref string) string {
+	if base == "" || IsAbsolute(ref) {
+		return ref
+	}
+	base, _ = cutBefore(base, "#")
+	if ref == "" || ref[0] == '#' {
+		return base + ref
+	}
+	base, _ = cutBefore(base, "?")
+	if ref[0] == '?' {
+		return base + ref
+	}
+
+	scheme := base[:SchemeLen(base)]
+	authority, basePath := cutAuthority(base[len(scheme):])
+	path, suffix := cutBefore(ref, "?#")
+	switch {
+	case strings.HasPrefix(path, "//"):
+		authority, path = cutAuthority(path)
+	case path[0] == '/':
+	case authority != "" && basePath == "":
+		path = "/" + path
+	default:
+		path = basePath[:strings.LastIndexByte(basePath, '/')+1] + path
+	}
+	return scheme + authority + removeDotSegments(path) + suffix
+}
+
+func cutBefore(s, chars string) (before, rest string) {
+	if i := strings.IndexAny(s, chars); i >= 0 {
+		return s[:i], s[i:]
+	}
+	return s, ""
+}
+
+// cutAuthority splits "//authority/path". The authority keeps its slashes.
+func cutAuthority(s string) (authority, path string) {
+	if !strings.HasPrefix(s, "//") {
+		return "", s
+	}
+	_, path = cutBefore(s[2:], "/")
+	return s[:len(s)-len(path)], path
+}
+
+// removeDotSegments is section 5.2.4 of the RFC.
+func removeDotSegments(in string) string {
+	if !strings.HasPrefix(in, ".") && !strings.Contains(in, "/.") {
+		return in
+	}
+	var out []string
+	for in != "" {
+		_, rest := cutBefore(in[1:], "/")
+		switch segment := in[:len(in)-len(rest)]; segment {
+		case ".", "..":
+			rest = strings.TrimPrefix(rest, "/")
+		case "/.", "/..":
+			if segment == "/.." && len(out) > 0 {
+				out = out[:len(out)-1]
+			}
+			if rest == "" {
+				rest = "/"
+			}
+		default:
+			out = append(out, segment)
+		}
+		in = rest
+	}
+	return strings.Join(out, "")
+}
+
+// FromPath returns the file: URL of a path, which may be relative. Letters
+// outside ASCII stay as they are, as an IRI allows.
+func FromPath(path string) (string, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return "", fmt.Errorf("cannot find the absolute path of %s: %w", path, err)
+	}
+	absolute = filepath.ToSlash(absolute)
+	url := []byte("file://")
+	if !strings.HasPrefix(absolute, "/") { // a Windows drive
+		url = append(url, '/')
+	}
+	for absolute != "" {
+		r, size := utf8.DecodeRuneInString(absolute)
+		for _, c := range []byte(absolute[:size]) {
+			if r <= ' ' || 0x7f <= r && r < 0xa0 || r == utf8.RuneError || strings.ContainsRune("\"#%<>?[\\]^`{|}", r) {
+				url = fmt.Appendf(url, "%%%02X", c)
+			} else {
+				url = append(url, c)
+			}
+		}
+		absolute = absolute[size:]
+	}
+	return string(url), nil
+}

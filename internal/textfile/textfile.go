@@ -1,0 +1,151 @@
+// Package textfile turns a text file, however it was saved, into UTF-8. It
+// undoes gzip, bzip2, Zstandard and xz compression, decodes UTF-16 and UTF-32,
+// and drops a leading byte-order mark. All of these are told from the content,
+// never from a name. Legacy code pages cannot be told apart, so they are left
+// for the parser to refuse with [NotUTF8].
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/text/transform"
+)
+
+// BOM is the byte-order mark in UTF-8.
+const BOM = "\uFEFF"
+
+// maxLayers allows for an archive that was compressed again on download.
+const maxLayers = 3
+
+// A Reader yields the text of a stream.
+type Reader struct {
+	// Unicode reports that the stream showed its own encoding, which then
+	// overrules any that the text declares.
+	Unicode bool
+
+	text    io.Reader
+	closers []io.Closer
+}
+
+// NewReader looks at the start of r and returns a reader of its text. Errors do
+// not name the stream. The caller must call Close, which leaves r open.
+func NewReader(r io.Reader) (*Reader, error) {
+	reader := &Reader{}
+	for layer := 0; ; layer++ {
+		buffered := bufio.NewReader(&stickyReader{r: r})
+		head, err := buffered.Peek(256)
+		if len(head) == 0 && !errors.Is(err, io.EOF) {
+			return nil, errors.Join(err, reader.Close())
+		}
+		format := compressionOf(head)
+		if format == nil || layer == maxLayers {
+			reader.decode(buffered, head)
+			return reader, nil
+		}
+		archive, err := format.open(buffered)
+		if err != nil {
+			return nil, errors.Join(err, reader.Close())
+		}
+		reader.closers = append(reader.closers, archive)
+		r = archive
+	}
+}
+
+func (r *Reader) decode(buffered *bufio.Reader, head []byte) {
+	encoding, mark := encodingOf(head)
+	_, _ = buffered.Discard(mark) // these bytes are buffered
+	r.text, r.Unicode = buffered, mark > 0 || encoding != nil
+	if encoding != nil {
+		r.text = transform.NewReader(buffered, encoding)
+	}
+}
+
+// Read reads text. A damaged or cut-off archive gives an error, not io.EOF.
+func (r *Reader) Read(p []byte) (int, error) { return r.text.Read(p) }
+
+// Close releases the decompressors.
+func (r *Reader) Close() error {
+	var err error
+	for i := len(r.closers) - 1; i >= 0; i-- {
+		err = errors.Join(err, r.closers[i].Close())
+	}
+	r.closers = nil
+	return err
+}
+
+// A stickyReader repeats its first error, which bufio.Reader.Peek would
+// otherwise swallow.
+type stickyReader struct {
+	r   io.Reader
+	err error
+}
+
+func (s *stickyReader) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		n, s.err = s.r.Read(p)
+	}
+	return n, s.err
+}
+
+// Peek reads up to n bytes of r. It returns them with a reader that yields the
+// whole stream again, including any error that cut the head short.
+func Peek(r io.Reader, n int) (head []byte, whole io.Reader) {
+	rest := &stickyReader{r: r}
+	head, _ = io.ReadAll(io.LimitReader(rest, int64(n)))
+	return head, io.MultiReader(bytes.NewReader(head), rest)
+}
+
+// ReadAll returns the whole text of r, which is valid UTF-8. Errors begin with
+// name, and give the line and column of a bad byte.
+func ReadAll(r io.Reader, name string) (string, error) {
+	reader, err := NewReader(r)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", name, err)
+	}
+	defer reader.Close()
+	text, err := io.ReadAll(reader)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", name, err)
+	}
+	if i := FirstInvalid(text); i >= 0 {
+		line, column := Locate(text, i)
+		return "", fmt.Errorf("%s:%d:%d: %w", name, line, column, NotUTF8(text[i]))
+	}
+	return string(text), nil
+}
+
+// ReadFile is [ReadAll] for the file at path.
+func ReadFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	return ReadAll(file, path)
+}
+
+// FirstInvalid returns the offset of the first byte that is not UTF-8, or -1.
+func FirstInvalid(text []byte) int {
+	if utf8.Valid(text) {
+		return -1
+	}
+	for i := 0; ; {
+		r, size := utf8.DecodeRune(text[i:])
+		if r == utf8.RuneError && size == 1 {
+			return i
+		}
+		i += size
+	}
+}
+
+// NotUTF8 returns the error for a byte that is not valid UTF-8.
+func NotUTF8(c byte) error {
+	return fmt.Errorf("byte 0x%02X is not valid UTF-8; if the file is in Latin-1 or Windows-1252, "+
+		"convert it with: iconv -f WINDOWS-1252 -t UTF-8", c)
+}
