@@ -22,6 +22,14 @@ type Dataset struct {
 	Source datasources.Source
 }
 
+// Close closes the dataset's source, if that is an [io.Closer].
+func (d *Dataset) Close() error {
+	if closer, ok := d.Source.(io.Closer); ok {
+		return closer.Close()
+	}
+	return nil
+}
+
 // A Catalog is a fixed list of datasets. It is safe for concurrent use.
 type Catalog struct {
 	datasets []*Dataset
@@ -48,13 +56,11 @@ func (c *Catalog) Datasets() []*Dataset { return c.datasets }
 // Dataset returns the dataset of that name, or nil.
 func (c *Catalog) Dataset(name string) *Dataset { return c.byName[name] }
 
-// Close closes every source that is an [io.Closer]. No dataset may be in use.
+// Close closes every dataset. None may be in use.
 func (c *Catalog) Close() error {
 	var errs []error
 	for _, d := range c.datasets {
-		if closer, ok := d.Source.(io.Closer); ok {
-			errs = append(errs, closer.Close())
-		}
+		errs = append(errs, d.Close())
 	}
 	return errors.Join(errs...)
 }

@@ -60,6 +60,19 @@ func Write(path string, write func(io.Writer) error) error {
 	return failure(path, os.Rename(partial, path))
 }
 
+// Check reports at once the error that Write would give if path's folder is
+// missing or cannot be written to.
+func Check(path string) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil
+	}
+	probe := errors.New("only a probe")
+	if err := Write(path, func(io.Writer) error { return probe }); !errors.Is(err, probe) {
+		return err
+	}
+	return nil
+}
+
 func fill(file *os.File, path string, write func(io.Writer) error) error {
 	buffered := bufio.NewWriterSize(namedWriter{file, path}, 256<<10)
 	if err := write(buffered); err != nil {

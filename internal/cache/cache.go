@@ -36,6 +36,27 @@ func Key(parts ...string) string {
 	return hex.EncodeToString(sum[:16])
 }
 
+// Remember keeps a short note under key, if the key is not empty and the cache
+// can be written to.
+func Remember(key, note string) {
+	if folder, err := Folder(); key != "" && err == nil {
+		_ = atomicfile.Write(filepath.Join(folder, key+".note"), func(w io.Writer) error {
+			_, err := io.WriteString(w, note)
+			return err
+		})
+	}
+}
+
+// Recall returns the note that is kept under key, or "".
+func Recall(key string) string {
+	folder, err := Folder()
+	if key == "" || err != nil {
+		return ""
+	}
+	note, _ := os.ReadFile(filepath.Join(folder, key+".note"))
+	return string(note)
+}
+
 // A Build writes a derived file to w. It may put temporary files in folder.
 type Build func(w io.Writer, folder string) error
 

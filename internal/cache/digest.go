@@ -8,8 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"time"
-
-	"github.com/sherd/sherd/internal/atomicfile"
 )
 
 const (
@@ -29,37 +27,25 @@ func Digest(file *os.File) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	memo := memoPath(file, info)
-	if digest, err := os.ReadFile(memo); err == nil && len(digest) == 2*sha256.Size {
-		return string(digest), nil
+	key := digestKey(file, info)
+	if digest := Recall(key); len(digest) == 2*sha256.Size {
+		return digest, nil
 	}
 	hash := sha256.New()
 	if _, err := io.CopyBuffer(hash, io.NewSectionReader(file, 0, info.Size()), make([]byte, 256<<10)); err != nil {
 		return "", err
 	}
 	digest := hex.EncodeToString(hash.Sum(nil))
-	if memo != "" {
-		// Without the memo, the next call hashes the file again.
-		_ = atomicfile.Write(memo, func(w io.Writer) error {
-			_, err := io.WriteString(w, digest)
-			return err
-		})
-	}
+	Remember(key, digest)
 	return digest, nil
 }
 
-// memoPath returns where the file's digest is remembered, or "" if it is not.
-func memoPath(file *os.File, info os.FileInfo) string {
-	if info.Size() < rememberFrom || time.Since(info.ModTime()) < settleTime {
-		return ""
-	}
-	folder, err := Folder()
-	if err != nil {
-		return ""
-	}
+// digestKey returns the key under which the file's digest is remembered, or ""
+// if it is not.
+func digestKey(file *os.File, info os.FileInfo) string {
 	path, err := filepath.Abs(file.Name())
-	if err != nil {
+	if err != nil || info.Size() < rememberFrom || time.Since(info.ModTime()) < settleTime {
 		return ""
 	}
-	return filepath.Join(folder, Key(path, fmt.Sprint(info.Size(), info.ModTime().UnixNano()), identity(file))+".digest")
+	return Key(path, fmt.Sprint(info.Size(), info.ModTime().UnixNano()), identity(file))
 }

@@ -1,0 +1,149 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/sherd/sherd/datasources/index"
+	"github.com/sherd/sherd/internal/atomicfile"
+	"github.com/sherd/sherd/internal/ingest"
+	"github.com/sherd/sherd/rdf/rdfio"
+)
+
+func init() { commands = append(commands, newIndexCommand) }
+
+// leastMemory is what the program and its buffers need before any data.
+const leastMemory = 16 << 20
+
+type indexJob struct {
+	output   string
+	memory   size
+	read     rdfio.Options
+	messages io.Writer
+}
+
+func newIndexCommand() *cobra.Command {
+	job := indexJob{memory: index.DefaultMemory}
+	command := &cobra.Command{
+		Use:   "index INPUT... -o OUT.sherd",
+		Short: "Build an index file, which opens at once and is served in place",
+		Long: `Build an index file from RDF files in any syntax, HDT files or other indexes.
+"-" is standard input. The blank nodes of different inputs stay apart.
+
+The build spills to the output's folder when it passes --memory, and replaces
+an existing output only once it is complete.`,
+		Example: "  sherd index dump.nt.gz labels.ttl -o data.sherd --memory 2G",
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, inputs []string) error {
+			job.messages = cmd.ErrOrStderr()
+			return job.run(cmd.Context(), inputs)
+		},
+	}
+	flags := command.Flags()
+	flags.StringVarP(&job.output, "output", "o", "", "write the index to `FILE`")
+	flags.Var(&job.memory, "memory", "the most memory to use")
+	flags.StringVar(&job.read.Base, "base", "", "resolve relative IRIs against this `IRI` (default: each file's own URL)")
+	flags.BoolVar(&job.read.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
+	flags.BoolVar(&job.read.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
+	return command
+}
+
+func (job *indexJob) run(ctx context.Context, inputs []string) error {
+	if job.output == "" {
+		return usageErrorf("name the index to write with -o FILE")
+	}
+	if job.memory < leastMemory {
+		return usageErrorf("--memory must be at least %s", humanize.IBytes(leastMemory))
+	}
+	total, err := job.measure(inputs)
+	if err != nil {
+		return err
+	}
+	debug.SetMemoryLimit(int64(job.memory) / 8 * 7)
+
+	const steps = 1000
+	start := time.Now()
+	sorting := newProgressBar(job.messages, "sorting", steps, false)
+	builder := index.NewBuilder(index.BuildOptions{
+		Memory:   int64(job.memory),
+		TempDir:  filepath.Dir(job.output),
+		Progress: func(done, total int64) { _ = sorting.Set64(done * (steps - 1) / total) },
+	})
+	defer builder.Close()
+	// An output that cannot be written is better found now than after the work.
+	if err := atomicfile.Check(job.output); err != nil {
+		return err
+	}
+	if err := job.add(ctx, builder, inputs, total); err != nil {
+		return err
+	}
+	var stats index.Stats
+	_ = sorting.RenderBlank()
+	err = atomicfile.Write(job.output, func(w io.Writer) (err error) {
+		stats, err = builder.Finish(ctx, w)
+		return err
+	})
+	_ = sorting.Finish()
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(job.messages, "%s: %s triples, %s terms, %s, in %v\n", job.output, humanize.Comma(stats.Quads),
+		humanize.Comma(stats.Terms), humanize.IBytes(uint64(stats.Bytes)), time.Since(start).Round(10*time.Millisecond))
+	return nil
+}
+
+// measure checks that the inputs exist and returns their size, or -1 if a pipe
+// is among them.
+func (job *indexJob) measure(inputs []string) (total int64, err error) {
+	output, _ := os.Stat(job.output)
+	known := true
+	for _, input := range inputs {
+		if input == "-" {
+			known = false
+			continue
+		}
+		info, err := os.Stat(input)
+		if err != nil {
+			return 0, err
+		}
+		if output != nil && os.SameFile(info, output) && filepath.Ext(input) != ".sherd" {
+			return 0, usageErrorf("the index would replace its input %s; give -o another name", input)
+		}
+		total, known = total+info.Size(), known && info.Mode().IsRegular()
+	}
+	if !known || total == 0 {
+		return -1, nil
+	}
+	return total, nil
+}
+
+func (job *indexJob) add(ctx context.Context, builder *index.Builder, inputs []string, total int64) error {
+	reading := newProgressBar(job.messages, "reading", total, true)
+	defer reading.Finish() //nolint:errcheck // a bar that cannot be drawn does no harm
+	for i, input := range inputs {
+		options := job.read
+		options.BlankPrefix = ingest.BlankPrefix(i, len(inputs))
+		options.Progress = func(bytes int64) { _ = reading.Add64(bytes) }
+		reader, err := ingest.Open(ctx, input, options)
+		if err != nil {
+			return err
+		}
+		skipped, err := ingest.Add(ctx, builder, reader)
+		if err != nil {
+			return err
+		}
+		if skipped > 0 {
+			_ = reading.Clear()
+			fmt.Fprintf(job.messages, "%s: skipped %d malformed lines\n", input, skipped)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,152 @@
+package ingest
+
+import (
+	"context"
+	"io"
+	"iter"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/datasources/index"
+	"github.com/sherd/sherd/internal/container"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/rdf/rdfio"
+)
+
+// A File is a source that is searched where it lies: an index or HDT.
+type File interface {
+	datasources.Source
+	Len() int64
+	Verify(ctx context.Context) error
+	Close() error
+}
+
+// Prefixes returns the prefixes that a file stores, if its format has them.
+func Prefixes(file File) map[string]string {
+	if stored, ok := file.(*index.File); ok {
+		return stored.Prefixes()
+	}
+	return nil
+}
+
+// OpenInPlace opens an index or an HDT file. For any other file it returns nil
+// and no error.
+func OpenInPlace(_ context.Context, path string) (File, error) {
+	head, extension := readHead(path), strings.ToLower(filepath.Ext(path))
+	if head == nil {
+		return nil, nil
+	}
+	// The extension counts too, so that a file whose first bytes are damaged
+	// is refused as what it is meant to be.
+	if container.Sniff(head) || extension == ".sherd" && !isText(path) {
+		return nilOnError(index.Open(path))
+	}
+	return nil, nil
+}
+
+func nilOnError(file File, err error) (File, error) {
+	if err != nil {
+		return nil, err
+	}
+	return file, nil
+}
+
+// readHead returns the first bytes of a regular file, and nil for anything
+// else: a pipe cannot be read twice, and rdfio explains what is unreadable.
+func readHead(path string) []byte {
+	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	head := make([]byte, 16)
+	n, _ := io.ReadFull(file, head)
+	return head[:n]
+}
+
+// isText reports whether the file begins with a statement in an RDF syntax.
+func isText(path string) bool {
+	reader, err := rdfio.Open(path, rdfio.Options{})
+	if err != nil {
+		return false
+	}
+	defer reader.Close()
+	_, err = reader.Read()
+	return err == nil
+}
+
+// A fileReader is the Reader of a File.
+type fileReader struct {
+	file        File
+	next        func() (rdf.Quad, error, bool)
+	stop        func()
+	blankPrefix string
+	// progress spreads the file's size evenly over its quads.
+	progress          func(bytes int64)
+	size, quads, told int64
+}
+
+func newFileReader(ctx context.Context, file File, path string, options rdfio.Options) (Reader, error) {
+	matches, err := file.Match(ctx, datasources.Pattern{}, datasources.Span{})
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	r := &fileReader{file: file, blankPrefix: options.BlankPrefix}
+	if info, err := os.Stat(path); err == nil {
+		r.progress, r.size = options.Progress, info.Size()
+	}
+	r.next, r.stop = iter.Pull2(matches.Quads)
+	return r, nil
+}
+
+func (r *fileReader) Read() (rdf.Quad, error) {
+	q, err, more := r.next()
+	if !more {
+		return q, io.EOF
+	}
+	if r.quads++; r.progress != nil && (r.quads%4096 == 0 || r.quads == r.file.Len()) {
+		done := int64(float64(r.size) * float64(r.quads) / float64(r.file.Len()))
+		r.progress(done - r.told)
+		r.told = done
+	}
+	for _, term := range [...]*rdf.Term{&q.Subject, &q.Object, &q.Graph} {
+		if r.blankPrefix != "" && term.Kind() == rdf.BlankNode {
+			*term = rdf.NewBlankNode(r.blankPrefix + term.Value())
+		}
+	}
+	return q, err
+}
+
+// ReadParallel uses one worker: there is nothing to parse.
+func (r *fileReader) ReadParallel(_ context.Context, _ int, each func(int, []rdf.Quad) error) error {
+	batch := make([]rdf.Quad, 0, 1024)
+	for {
+		q, err := r.Read()
+		if err == io.EOF {
+			return each(0, batch)
+		} else if err != nil {
+			return err
+		}
+		if batch = append(batch, q); len(batch) == cap(batch) {
+			if err := each(0, batch); err != nil {
+				return err
+			}
+			batch = batch[:0]
+		}
+	}
+}
+
+func (r *fileReader) Prefixes() map[string]string { return Prefixes(r.file) }
+
+func (r *fileReader) Skipped() int { return 0 }
+
+func (r *fileReader) Close() error {
+	r.stop()
+	return r.file.Close()
+}
