@@ -10,7 +10,6 @@
 package rdfio
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -22,7 +21,9 @@ import (
 	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/internal/textfile"
 	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/rdf/jsonld"
 	"github.com/sherd/sherd/rdf/ntriples"
+	"github.com/sherd/sherd/rdf/rdfxml"
 	"github.com/sherd/sherd/rdf/turtle"
 )
 
@@ -142,8 +143,16 @@ func (r *Reader) start(name string, opts Options) error {
 		r.parser = turtle.NewReader(text, turtle.Options{
 			Name: name, Base: opts.Base, Graphs: graphs, BlankPrefix: opts.BlankPrefix,
 		})
-	default:
-		return unknownFormat(string(cmp.Or(r.format)))
+	case RDFXML:
+		if r.text.Unicode {
+			// The mark tells the parser to disregard a declared encoding.
+			text = io.MultiReader(strings.NewReader(textfile.BOM), text)
+		}
+		r.parser = rdfxml.NewReader(text, rdfxml.Options{Name: name, Base: opts.Base, BlankPrefix: opts.BlankPrefix})
+	case JSONLD:
+		r.parser = jsonld.NewReader(text, jsonld.Options{
+			Name: name, Base: opts.Base, BlankPrefix: opts.BlankPrefix, RemoteContexts: opts.RemoteContexts,
+		})
 	}
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/sherd/sherd/internal/iri"
 	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/internal/textfile"
 )
@@ -83,14 +84,14 @@ func IRI(dst, text []byte, i int) ([]byte, int, error) {
 			}
 		}
 		if !rdfchars.InIRI(r) {
-			return dst, i, NotInIRI(r)
+			return dst, i, notInIRI(r)
 		}
 		dst, i = utf8.AppendRune(dst, r), i+size
 	}
 }
 
-// NotInIRI returns the error for a character that no IRI may hold.
-func NotInIRI(r rune) error {
+// notInIRI returns the error for a character that no IRI may hold.
+func notInIRI(r rune) error {
 	return fmt.Errorf("an IRI may not hold %q; write it as %%%02X", r, r)
 }
 
@@ -228,4 +229,23 @@ func Expected(what string, text []byte) error {
 // NoBase returns the error for a relative IRI in a document without a base.
 func NoBase(ref string) error {
 	return fmt.Errorf("%w <%.200s> in a document that has no base; give a base IRI", ErrRelative, ref)
+}
+
+// CheckIRI returns an error unless N-Triples could hold the IRI. It serves the
+// syntaxes that have no token for one.
+func CheckIRI(value string) error {
+	for i := range len(value) {
+		if c := value[i]; c < utf8.RuneSelf && iriStops[c] != 0 {
+			return fmt.Errorf("%.200q: %w", value, notInIRI(rune(c)))
+		}
+	}
+	if !iri.IsAbsolute(value) {
+		return NoBase(value)
+	}
+	return nil
+}
+
+// BadLanguage returns the error for a malformed language tag.
+func BadLanguage(tag string) error {
+	return fmt.Errorf("malformed language tag %.40q; a tag looks like en or en-GB", tag)
 }

@@ -1,0 +1,207 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/spf13/cobra"
+
+	"github.com/sherd/sherd/internal/atomicfile"
+	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/textfile"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/rdf/jsonld"
+	"github.com/sherd/sherd/rdf/rdfio"
+)
+
+func init() { commands = append(commands, newConvertCommand) }
+
+// skipsShown is how many skipped lines of each input are reported one by one.
+const skipsShown = 10
+
+// A conversion is one run of "sherd convert".
+type conversion struct {
+	inputs   []string
+	options  rdfio.Options
+	to       rdfio.Format
+	output   string
+	messages io.Writer
+}
+
+func newConvertCommand() *cobra.Command {
+	var (
+		c        conversion
+		from, to string
+	)
+	command := &cobra.Command{
+		Use:   "convert INPUT...",
+		Short: "Convert RDF files from one syntax to another",
+		Long: `Convert RDF files from one syntax to another.
+
+The inputs are joined, and their blank nodes kept apart. The syntax, encoding
+and compression of each are detected. "-" is standard input.`,
+		Example: `  sherd convert ontology.owl --to ttl
+  sherd convert a.ttl b.nt.gz -o all.nq.zst
+  sherd convert dump.nt.bz2 --skip-errors -o clean.nt`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			c.inputs, c.messages = args, cmd.ErrOrStderr()
+			if err := c.configure(from, to); err != nil {
+				return err
+			}
+			if c.output == "" || c.output == "-" {
+				return c.run(cmd.Context(), cmd.OutOrStdout())
+			}
+			return atomicfile.Write(c.output, func(w io.Writer) error { return c.runCompressed(cmd.Context(), w) })
+		},
+	}
+	flags := command.Flags()
+	flags.StringVar(&to, "to", "", "write `FORMAT`: nt, nq, ttl, trig or jsonld (default: by the extension of -o, or else nq)")
+	flags.StringVar(&from, "from", "", "read strictly as `FORMAT`: nt, nq, ttl, trig, rdf or jsonld (default: detect)")
+	flags.StringVar(&c.options.Base, "base", "", "resolve relative IRIs against `IRI` (default: each file's own URL)")
+	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, compressed if it ends in .gz or .zst")
+	flags.BoolVar(&c.options.SkipErrors, "skip-errors", false, "skip the malformed lines of N-Triples and N-Quads")
+	flags.BoolVar(&c.options.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
+	return command
+}
+
+func (c *conversion) configure(from, to string) (err error) {
+	if from != "" {
+		if c.options.Format, err = rdfio.ParseFormat(from); err != nil {
+			return usageErrorf("--from: %w", err)
+		}
+	}
+	if base := c.options.Base; base != "" && !iri.IsAbsolute(base) {
+		return usageErrorf("--base: %q is not an absolute IRI, such as https://example.org/", base)
+	}
+	extension, compression := textfile.Extensions(c.output)
+	switch {
+	case compression != "" && compression != ".gz" && compression != ".zst":
+		return usageErrorf("-o: %s can be read but not written; use .gz or .zst", compression)
+	case to != "":
+		if c.to, err = rdfio.ParseFormat(to); err != nil {
+			return usageErrorf("--to: %w", err)
+		}
+	case extension != "":
+		if c.to, err = rdfio.ParseFormat(extension); err != nil {
+			return usageErrorf("the extension of %s names no format; add --to", c.output)
+		}
+	default:
+		c.to = rdfio.NQuads
+	}
+	if c.to == rdfio.RDFXML {
+		return usageErrorf("RDF/XML can be read but not written; use --to nt, nq, ttl, trig or jsonld")
+	}
+	return nil
+}
+
+// A convertInput is an open input of any kind.
+type convertInput interface {
+	rdf.Reader
+	io.Closer
+	Prefixes() map[string]string
+}
+
+// openInput opens the input with the given number.
+func (c *conversion) openInput(number int, onSkip func(error)) (convertInput, error) {
+	options := c.options
+	options.OnSkip = onSkip
+	if len(c.inputs) > 1 {
+		options.BlankPrefix = "f" + strconv.Itoa(number+1) + "_"
+	}
+	return rdfio.Open(c.inputs[number], options)
+}
+
+// newWriter makes the writer of the output.
+func (c *conversion) newWriter(w io.Writer, prefixes map[string]string) (rdf.Writer, error) {
+	return rdfio.NewWriter(w, c.to, rdfio.WriterOptions{Prefixes: prefixes})
+}
+
+func (c *conversion) runCompressed(ctx context.Context, w io.Writer) (err error) {
+	var archive io.WriteCloser
+	switch _, compression := textfile.Extensions(c.output); compression {
+	case ".gz":
+		archive = gzip.NewWriter(w)
+	case ".zst":
+		if archive, err = zstd.NewWriter(w, zstd.WithZeroFrames(true)); err != nil {
+			return err
+		}
+	default:
+		return c.run(ctx, w)
+	}
+	if err := c.run(ctx, archive); err != nil {
+		return err
+	}
+	return archive.Close()
+}
+
+func (c *conversion) run(ctx context.Context, w io.Writer) (err error) {
+	// The writer is made at the first quad, when the prefixes at the head of the
+	// input are known.
+	var writer rdf.Writer
+	for number := range c.inputs {
+		err := c.each(ctx, number, func(input convertInput, q rdf.Quad) (err error) {
+			if writer == nil {
+				if writer, err = c.newWriter(w, input.Prefixes()); err != nil {
+					return err
+				}
+			}
+			return writer.Write(q)
+		})
+		if errors.Is(err, jsonld.ErrRemoteContext) {
+			return fmt.Errorf("%w; add --remote-contexts to allow them", err)
+		} else if err != nil {
+			return err
+		}
+	}
+	if writer == nil {
+		if writer, err = c.newWriter(w, nil); err != nil {
+			return err
+		}
+	}
+	return writer.Close()
+}
+
+// each passes the quads of one input to write.
+func (c *conversion) each(ctx context.Context, number int, write func(convertInput, rdf.Quad) error) error {
+	name, skipped := c.inputs[number], 0
+	if name == "-" {
+		name = "standard input"
+	}
+	input, err := c.openInput(number, func(err error) {
+		if skipped++; skipped <= skipsShown {
+			fmt.Fprintf(c.messages, "sherd: skipped %v\n", err)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	defer input.Close()
+
+	keepsGraphs := c.to != rdfio.NTriples && c.to != rdfio.Turtle
+	for ctx.Err() == nil {
+		q, err := input.Read()
+		switch {
+		case err == io.EOF:
+			if skipped == 1 {
+				fmt.Fprintf(c.messages, "sherd: %s: skipped 1 bad line\n", name)
+			} else if skipped > 1 {
+				fmt.Fprintf(c.messages, "sherd: %s: skipped %d bad lines\n", name, skipped)
+			}
+			return nil
+		case err != nil:
+			return err
+		case !keepsGraphs && !q.Graph.IsZero():
+			return fmt.Errorf("%s has the named graph %s, which %s cannot hold; use --to nq or --to trig", name, q.Graph, c.to)
+		}
+		if err := write(input, q); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,163 @@
+package jsonld
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/piprate/json-gold/ld"
+
+	"github.com/sherd/sherd/internal/rdfchars"
+	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/rdf/internal/blank"
+	"github.com/sherd/sherd/rdf/internal/scan"
+)
+
+// A converter walks expanded JSON-LD and collects its quads. It builds no node
+// map, where json-gold takes time quadratic in the values of a property; so a
+// statement that the document repeats is repeated here, as in other syntaxes.
+type converter struct {
+	blanks blank.Namer
+	quads  []rdf.Quad
+	err    error // the first
+}
+
+func (c *converter) fail(value string, err error) {
+	if c.err == nil {
+		c.err = valueError{value, err}
+	}
+}
+
+func (c *converter) emit(subject, predicate, object, graph rdf.Term) {
+	c.quads = append(c.quads, rdf.Quad{Subject: subject, Predicate: predicate, Object: object, Graph: graph})
+}
+
+// items returns the value of a key as a list, which is empty if there is none.
+func items(value any) []any {
+	if value == nil {
+		return nil
+	}
+	return ld.Arrayify(value)
+}
+
+func (c *converter) nodes(list any, graph rdf.Term) {
+	for _, item := range items(list) {
+		if node := item.(map[string]any); !ld.IsValue(node) && !ld.IsList(node) {
+			c.node(node, graph)
+		}
+	}
+}
+
+func (c *converter) node(node map[string]any, graph rdf.Term) rdf.Term {
+	var subject rdf.Term
+	if id, ok := node["@id"].(string); ok {
+		subject = c.resource(id)
+	} else {
+		subject = c.blanks.Fresh()
+	}
+	for _, class := range items(node["@type"]) {
+		c.emit(subject, vocab.Type, c.resource(class.(string)), graph)
+	}
+
+	// The subject's own quads are kept together, ahead of those of the nodes
+	// within it, so that a writer can group them.
+	var own []rdf.Quad
+	start := len(c.quads)
+	for _, key := range sortedProperties(node) {
+		predicate := c.iri(key)
+		for _, item := range items(node[key]) {
+			own = append(own, rdf.Quad{Subject: subject, Predicate: predicate, Object: c.object(item, graph), Graph: graph})
+		}
+	}
+	c.quads = slices.Insert(c.quads, start, own...)
+
+	reverse, _ := node["@reverse"].(map[string]any)
+	for _, key := range sortedProperties(reverse) {
+		for _, item := range items(reverse[key]) {
+			c.emit(c.node(item.(map[string]any), graph), c.iri(key), subject, graph)
+		}
+	}
+	c.nodes(node["@included"], graph)
+	c.nodes(node["@graph"], subject)
+	return subject
+}
+
+func sortedProperties(node map[string]any) []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(node)), func(key string) bool { return strings.HasPrefix(key, "@") })
+}
+
+func (c *converter) object(item any, graph rdf.Term) rdf.Term {
+	switch object := item.(map[string]any); {
+	case ld.IsValue(object):
+		return c.literal(object)
+	case ld.IsList(object):
+		return c.list(items(object["@list"]), graph)
+	default:
+		return c.node(object, graph)
+	}
+}
+
+func (c *converter) list(list []any, graph rdf.Term) rdf.Term {
+	if len(list) == 0 {
+		return vocab.Nil
+	}
+	head := c.blanks.Fresh()
+	cell := head
+	for i, item := range list {
+		next := vocab.Nil
+		if i+1 < len(list) {
+			next = c.blanks.Fresh()
+		}
+		c.emit(cell, vocab.First, c.object(item, graph), graph)
+		c.emit(cell, vocab.Rest, next, graph)
+		cell = next
+	}
+	return head
+}
+
+func (c *converter) resource(id string) rdf.Term {
+	if label, ok := strings.CutPrefix(id, "_:"); ok {
+		return c.blanks.Labelled(unshield(label))
+	}
+	return c.iri(id)
+}
+
+func (c *converter) iri(shielded string) rdf.Term {
+	value := unshield(shielded)
+	if strings.HasPrefix(value, "_:") {
+		c.fail(value, fmt.Errorf("RDF does not allow the blank node %s as a property or a datatype", value))
+	} else if err := scan.CheckIRI(value); err != nil {
+		c.fail(value, err)
+	}
+	return rdf.NewIRI(value)
+}
+
+func (c *converter) literal(object map[string]any) rdf.Term {
+	datatype, _ := object["@type"].(string)
+	if datatype == "@json" {
+		return rdf.NewTypedLiteral(string(appendCanonicalJSON(nil, object["@value"])), vocab.RDF+"JSON")
+	}
+	if datatype != "" {
+		datatype = c.iri(datatype).Value()
+	}
+	switch value := object["@value"].(type) {
+	case bool:
+		return rdf.NewTypedLiteral(strconv.FormatBool(value), cmp.Or(datatype, vocab.XSDBoolean))
+	case json.Number:
+		return parseNumber(string(value)).literal(datatype)
+	}
+	text := unshield(object["@value"].(string))
+	tag, _ := object["@language"].(string)
+	if tag == "" {
+		return rdf.NewTypedLiteral(text, datatype)
+	}
+	if tag = unshield(tag); !rdfchars.IsLangTag(tag) {
+		c.fail(tag, scan.BadLanguage(tag))
+	}
+	return rdf.NewLangLiteral(text, tag)
+}

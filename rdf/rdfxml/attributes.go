@@ -1,0 +1,128 @@
+package rdfxml
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/rdfchars"
+	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/rdf/internal/scan"
+)
+
+// syntaxNames are the names in the RDF namespace that are no class or property.
+var syntaxNames = []string{
+	"RDF", "ID", "about", "parseType", "resource", "nodeID", "datatype", "aboutEach", "aboutEachPrefix", "bagID",
+}
+
+// isReserved reports whether an IRI is a syntax name, or one of the others.
+func isReserved(name string, others ...string) bool {
+	local, ok := strings.CutPrefix(name, vocab.RDF)
+	return ok && (slices.Contains(syntaxNames, local) || slices.Contains(others, local))
+}
+
+// attributes are those of an element, sorted by their part in the grammar.
+type attributes struct {
+	// Each of these is zero if its attribute is absent.
+	id, about, nodeID, resource, datatype rdf.Term
+	parseType                             *string
+
+	properties []rdf.Quad // with no subject yet
+}
+
+// readAttributes also sets the element's base and language.
+func (r *Reader) readAttributes(e *element, list []attribute) (attributes, error) {
+	var a attributes
+	for _, attr := range list {
+		switch qualified(attr.Name) {
+		case "xml:base":
+			e.base = iri.Resolve(e.base, attr.Value)
+		case "xml:lang":
+			if e.language = attr.Value; e.language != "" && !rdfchars.IsLangTag(e.language) {
+				return a, scan.BadLanguage(e.language)
+			}
+		}
+	}
+	for _, attr := range list {
+		if name := qualified(attr.Name); len(name) >= 3 && strings.EqualFold(name[:3], "xml") {
+			continue // XML reserves these names
+		}
+		if err := r.readAttribute(&a, e, attr); err != nil {
+			return a, fmt.Errorf("%s: %w", qualified(attr.Name), err)
+		}
+	}
+	return a, nil
+}
+
+func (r *Reader) readAttribute(a *attributes, e *element, attr attribute) (err error) {
+	if attr.namespace == "" {
+		// Documents from before 2004 leave the prefix off these.
+		if !slices.Contains([]string{"ID", "about", "resource", "parseType", "type"}, attr.Name.Local) {
+			return errors.New("in RDF/XML an attribute must have a namespace prefix")
+		}
+		attr.namespace = vocab.RDF
+	}
+	switch name := attr.namespace + attr.Name.Local; name {
+	case vocab.RDF + "about":
+		a.about, err = e.resolve(attr.Value)
+	case vocab.RDF + "resource":
+		a.resource, err = e.resolve(attr.Value)
+	case vocab.RDF + "datatype":
+		a.datatype, err = e.resolve(attr.Value)
+	case vocab.RDF + "ID":
+		a.id, err = r.newID(e, attr.Value)
+	case vocab.RDF + "nodeID":
+		a.nodeID, err = r.blanks.Labelled(attr.Value), checkNCName(attr.Value)
+	case vocab.RDF + "parseType":
+		a.parseType = new(attr.Value)
+	case vocab.RDF + "type":
+		var class rdf.Term
+		class, err = e.resolve(attr.Value)
+		a.properties = append(a.properties, rdf.Quad{Predicate: vocab.Type, Object: class})
+	default:
+		if isReserved(name, "Description", "li") {
+			return errors.New("this name is not allowed as an attribute")
+		}
+		a.properties = append(a.properties, rdf.Quad{Predicate: rdf.NewIRI(name), Object: rdf.NewLangLiteral(attr.Value, e.language)})
+		err = scan.CheckIRI(name)
+	}
+	return err
+}
+
+func (e *element) resolve(ref string) (rdf.Term, error) {
+	resolved := iri.Resolve(e.base, ref)
+	return rdf.NewIRI(resolved), scan.CheckIRI(resolved)
+}
+
+func (r *Reader) newID(e *element, name string) (rdf.Term, error) {
+	if err := checkNCName(name); err != nil {
+		return rdf.Term{}, err
+	}
+	id, err := e.resolve("#" + name)
+	if r.ids[id] {
+		return id, fmt.Errorf("%q is used twice; use rdf:about to name a resource again", name)
+	}
+	r.ids[id] = true
+	return id, err
+}
+
+func checkNCName(name string) error {
+	first, _ := rdfchars.Rune(name)
+	if !rdfchars.IsPNCharsU(first) || strings.ContainsFunc(name, func(r rune) bool { return r != '.' && !rdfchars.IsPNChars(r) }) {
+		return fmt.Errorf("%.100q is not an XML name, which begins with a letter or '_' and has no spaces, colons or slashes", name)
+	}
+	return nil
+}
+
+// present counts the terms that are not zero.
+func present(terms ...rdf.Term) (n int) {
+	for _, t := range terms {
+		if !t.IsZero() {
+			n++
+		}
+	}
+	return n
+}
