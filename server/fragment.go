@@ -1,0 +1,171 @@
+package server
+
+import (
+	"bytes"
+	"cmp"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/fragments"
+	"github.com/sherd/sherd/internal/urlescape"
+	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/rdf/rdfio"
+)
+
+// genidPath is followed by a dataset's name and a blank node's label.
+const genidPath = "/.well-known/genid/"
+
+// A dataset is one of the catalog's, or the index, as the server holds it.
+type dataset struct {
+	*catalog.Dataset
+	path string // under the base URL, escaped
+	// A publisher holds absolute URLs, so it serves one origin. Keeping only the
+	// latest leaves nothing for made-up Host headers to fill.
+	latest atomic.Pointer[publication]
+}
+
+type publication struct {
+	*fragments.Publisher
+	origin      string
+	namedGraphs bool
+}
+
+func newDataset(d *catalog.Dataset) *dataset {
+	return &dataset{Dataset: d, path: "/" + urlescape.Path(d.Name)}
+}
+
+func (d *dataset) title() string { return cmp.Or(d.Title, d.Name) }
+
+func (s *Server) publish(d *dataset, origin string) *publication {
+	if p := d.latest.Load(); p != nil && p.origin == origin {
+		return p
+	}
+	root := origin + s.base.link
+	opts := fragments.Options{URL: root + d.path, Title: d.Title, Prefixes: d.Prefixes, PageSize: s.pageSize}
+	source := d.Source
+	if d == s.index {
+		source = listing{root, s.catalog}
+	} else {
+		opts.Collection = datasetIRI(root, "")
+		opts.SkolemPrefix = skolemPrefix(root, d)
+	}
+	p := &publication{fragments.NewPublisher(source, opts), origin, datasources.HasNamedGraphs(source)}
+	d.latest.Store(p)
+	return p
+}
+
+// A syntax is a way to send a fragment.
+type syntax struct {
+	contentType []string
+	format      rdfio.Format // empty for HTML
+	graphs      bool
+}
+
+// syntaxes lists first those in which clients can tell data from controls.
+var syntaxes = []syntax{
+	{[]string{"application/trig; charset=utf-8"}, rdfio.TriG, true},
+	{[]string{"application/n-quads; charset=utf-8"}, rdfio.NQuads, true},
+	{[]string{"application/ld+json"}, rdfio.JSONLD, true},
+	{[]string{"application/json"}, rdfio.JSONLD, true},
+	{[]string{"text/turtle; charset=utf-8"}, rdfio.Turtle, false},
+	{[]string{"application/n-triples; charset=utf-8"}, rdfio.NTriples, false},
+	{[]string{"text/n3; charset=utf-8"}, rdfio.Turtle, false},
+	{htmlContent, "", true},
+}
+
+var fragmentTypes = func() (mediaTypes []string) {
+	for _, s := range syntaxes {
+		mediaType, _, _ := strings.Cut(s.contentType[0], ";")
+		mediaTypes = append(mediaTypes, mediaType)
+	}
+	return mediaTypes
+}()
+
+// controlPrefixes are those that save more bytes than they cost on every page.
+// A dataset's own can number hundreds, of which a page uses few.
+var controlPrefixes = map[string]string{"hydra": vocab.Hydra, "rdf": vocab.RDF, "void": vocab.VoID}
+
+var pages = sync.Pool{New: func() any { return new(fragments.Page) }}
+
+func freePage(page *fragments.Page) {
+	clear(page.Quads)
+	*page = fragments.Page{Quads: page.Quads[:0]}
+	pages.Put(page)
+}
+
+func (s *Server) serveFragment(c echo.Context, d *dataset) error {
+	r := c.Request()
+	choice, err := negotiate(c, fragmentTypes)
+	if err != nil {
+		return err
+	}
+	origin, err := s.base.originOf(r)
+	if err != nil {
+		return err
+	}
+	selector, number, err := fragments.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return problemf(http.StatusBadRequest, "Invalid %v.", err)
+	}
+	publication := s.publish(d, origin)
+	page := pages.Get().(*fragments.Page)
+	defer freePage(page)
+	if err := publication.Load(r.Context(), selector, number, page); err != nil {
+		return s.sourceFailed(c, d, err)
+	}
+
+	syntax := syntaxes[choice]
+	if syntax.format == "" {
+		return s.showFragment(c, d, page, publication.namedGraphs)
+	}
+	body := newBuffer()
+	defer freeBuffer(body)
+	if err := syntax.write(body, page, requestURL(origin, r)); err != nil {
+		return s.sourceFailed(c, d, err) // it holds a quad that RDF does not allow
+	}
+	return send(c, syntax.contentType, cacheBriefly, body.Bytes())
+}
+
+func (s syntax) write(body *bytes.Buffer, page *fragments.Page, pageURL string) error {
+	w, err := rdfio.NewWriter(body, s.format, rdfio.WriterOptions{Prefixes: controlPrefixes})
+	if err != nil {
+		return err
+	}
+	if s.graphs {
+		err = page.WriteQuads(w, pageURL)
+	} else {
+		err = page.WriteTriples(w, pageURL)
+	}
+	return cmp.Or(err, w.Close())
+}
+
+// serveGenid redirects the IRI of a blank node to the quads about it.
+func (s *Server) serveGenid(c echo.Context) error {
+	r := c.Request()
+	origin, err := s.base.originOf(r)
+	if err != nil {
+		return err
+	}
+	// A name may hold slashes, but a label only escaped ones.
+	folder, escaped := path.Split(r.URL.EscapedPath())
+	folder, folderErr := url.PathUnescape(folder)
+	label, labelErr := url.PathUnescape(escaped)
+	d := s.datasets[strings.TrimSuffix(strings.TrimPrefix(folder, s.base.path+genidPath), "/")]
+	if d == nil || folderErr != nil || labelErr != nil {
+		return echo.ErrNotFound
+	}
+	root := origin + s.base.link
+	selector := fragments.Selector{Terms: [4]rdf.Term{rdf.NewIRI(skolemPrefix(root, d) + urlescape.Component(label))}}
+	return c.Redirect(http.StatusSeeOther, root+d.path+"?"+selector.Query())
+}
+
+func skolemPrefix(root string, d *dataset) string { return root + genidPath + d.path[1:] + "/" }

@@ -1,0 +1,124 @@
+package server
+
+import (
+	"bytes"
+	"net/http"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/labstack/echo/v4"
+	"github.com/zeebo/xxh3"
+
+	"github.com/sherd/sherd/server/internal/accept"
+	"github.com/sherd/sherd/server/internal/coding"
+)
+
+const (
+	// minCompressed is the size below which a body fits one packet anyway.
+	minCompressed = 1024
+	// maxPooled keeps one huge reply from pinning its memory.
+	maxPooled = 1 << 20
+	// sendTimeout bounds the time that a client may take to read a whole reply.
+	sendTimeout = 2 * time.Minute
+)
+
+// Values of the Cache-Control and Vary headers.
+var (
+	cacheBriefly = []string{"public, max-age=300"}
+	revalidate   = []string{"public, no-cache"}
+	noStore      = []string{"no-store"}
+	varyHeaders  = []string{"Accept, Accept-Encoding"}
+)
+
+// negotiate returns the index of the media type that the request prefers, or
+// the problem that it accepts none.
+func negotiate(c echo.Context, mediaTypes []string) (int, error) {
+	best := accept.Best(c.Request().Header["Accept"], mediaTypes)
+	if best < 0 {
+		return 0, problemf(http.StatusNotAcceptable, "The Accept header allows none of %s.", strings.Join(mediaTypes, ", "))
+	}
+	return best, nil
+}
+
+var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+func newBuffer() *bytes.Buffer { return buffers.Get().(*bytes.Buffer) }
+
+func freeBuffer(b *bytes.Buffer) {
+	if b.Cap() <= maxPooled {
+		b.Reset()
+		buffers.Put(b)
+	}
+}
+
+// send answers with a whole body, compressed if the client likes, or with 304
+// if the client has it. The header values are one-element slices.
+func send(c echo.Context, contentType, cacheControl []string, body []byte) error {
+	r, header := c.Request(), c.Response().Header()
+	encoding := coding.Identity
+	if len(body) >= minCompressed {
+		encoding = coding.Negotiate(r.Header)
+	}
+	tag := entityTag(contentType[0], encoding, body)
+	header["Etag"] = []string{tag}
+	header["Cache-Control"] = cacheControl
+	if outer := header["Vary"]; outer != nil {
+		header["Vary"] = append(outer, varyHeaders...)
+	} else {
+		header["Vary"] = varyHeaders
+	}
+	if hasTag(r.Header["If-None-Match"], tag) {
+		return c.NoContent(http.StatusNotModified)
+	}
+
+	if encoding != coding.Identity {
+		compressed := newBuffer()
+		defer freeBuffer(compressed)
+		w := encoding.NewWriter(compressed)
+		if _, err := w.Write(body); err != nil {
+			return err
+		}
+		if err := w.Close(); err != nil {
+			return err
+		}
+		header["Content-Encoding"], body = []string{string(encoding)}, compressed.Bytes()
+	}
+	writeBody(c, http.StatusOK, contentType, body)
+	return nil
+}
+
+// writeBody ignores errors: they mean that the client has gone.
+func writeBody(c echo.Context, status int, contentType []string, body []byte) {
+	w := c.Response()
+	w.Header()["Content-Type"] = contentType
+	w.Header()["Content-Length"] = []string{strconv.Itoa(len(body))}
+	_ = http.NewResponseController(w.Writer).SetWriteDeadline(time.Now().Add(sendTimeout))
+	w.WriteHeader(status)
+	if c.Request().Method != http.MethodHead {
+		_, _ = w.Write(body)
+	}
+}
+
+// entityTag depends on the representation alone, so replicas agree on it.
+func entityTag(contentType string, encoding coding.Coding, body []byte) string {
+	tag := append(make([]byte, 0, 32), '"')
+	tag = strconv.AppendUint(tag, xxh3.Hash(body)^xxh3.HashString(contentType), 32)
+	if encoding != coding.Identity {
+		tag = append(append(tag, '-'), encoding...)
+	}
+	return string(append(tag, '"'))
+}
+
+// hasTag compares weakly, since a proxy that recompresses weakens our tags.
+func hasTag(ifNoneMatch []string, tag string) bool {
+	for _, line := range ifNoneMatch {
+		for candidate := range strings.SplitSeq(line, ",") {
+			if candidate = strings.TrimSpace(candidate); candidate == "*" || strings.TrimPrefix(candidate, "W/") == tag {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,98 @@
+// Package server publishes the datasets of a catalog over HTTP.
+//
+// A [Server] is an [http.Handler] that keeps no state between requests. It
+// serves each dataset as Linked Data Fragments at /NAME, and their index at /.
+// To mount it under a path in another program, put that path in
+// [Options.BaseURL] and pass requests on without stripping it.
+//
+// docs/fragments.md describes the routes, formats and headers.
+package server
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/fragments"
+)
+
+// Options adjust a server. The zero value suits a server that clients reach
+// directly.
+type Options struct {
+	// BaseURL is the URL at which clients reach the index, such as
+	// https://example.org/data/. Requests must arrive with its path. If it is
+	// empty, links follow each request's Host header. Forwarded headers are
+	// never believed.
+	BaseURL string
+	// PageSize is the number of quads on a page. Zero means
+	// [fragments.DefaultPageSize].
+	PageSize int
+	// Log receives the failures of sources. Nil means [slog.Default].
+	Log *slog.Logger
+}
+
+// Validate returns the error that [New] would for these options, so that a
+// program can report it before it spends time opening datasets.
+func (o Options) Validate() error {
+	if o.PageSize < 0 || o.PageSize > fragments.MaxPageSize {
+		return fmt.Errorf("page size %d is not from 1 to %d", o.PageSize, fragments.MaxPageSize)
+	}
+	_, err := parseBase(o.BaseURL)
+	return err
+}
+
+// A Server answers HTTP requests about a catalog. It is safe for concurrent use.
+type Server struct {
+	catalog  *catalog.Catalog
+	base     base
+	pageSize int
+	log      *slog.Logger
+
+	echo     *echo.Echo
+	datasets map[string]*dataset
+	index    *dataset
+}
+
+// New returns a server of the datasets in cat, which must stay open while the
+// server is in use.
+func New(cat *catalog.Catalog, opts Options) (*Server, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
+	s := &Server{
+		catalog:  cat,
+		pageSize: opts.PageSize,
+		log:      cmp.Or(opts.Log, slog.Default()),
+		datasets: make(map[string]*dataset, len(cat.Datasets())),
+		index:    newIndex(),
+	}
+	s.base, _ = parseBase(opts.BaseURL) // validated above
+	for _, d := range cat.Datasets() {
+		if err := checkName(d.Name, cat); err != nil {
+			return nil, fmt.Errorf("a dataset cannot be named %q: %w; give it another name with NAME=LOCATION", d.Name, err)
+		}
+		s.datasets[d.Name] = newDataset(d)
+	}
+	s.echo = s.newRouter()
+	return s, nil
+}
+
+// ServeHTTP implements [http.Handler].
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	header := w.Header()
+	header["Access-Control-Allow-Origin"] = anyOrigin
+	header["Access-Control-Expose-Headers"] = exposedHeaders
+	header["X-Content-Type-Options"] = noSniff
+	s.echo.ServeHTTP(w, r)
+}
+
+// Header values that many replies share. Nothing may write to them.
+var (
+	anyOrigin      = []string{"*"}
+	exposedHeaders = []string{"ETag"}
+	noSniff        = []string{"nosniff"}
+)
