@@ -1,0 +1,154 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/fragments"
+	"github.com/sherd/sherd/internal/urlescape"
+	"github.com/sherd/sherd/server"
+)
+
+func init() { commands = append(commands, newServeCommand) }
+
+// shutdownGrace is how long requests may run on after a signal.
+const shutdownGrace = 10 * time.Second
+
+type serveJob struct {
+	host     string
+	port     uint16
+	open     catalog.Options
+	serve    server.Options
+	messages io.Writer
+}
+
+func newServeCommand() *cobra.Command {
+	var job serveJob
+	command := &cobra.Command{
+		Use:   "serve [SOURCE...]",
+		Short: "Publish datasets over HTTP",
+		Long: `Publish each SOURCE as Triple Pattern Fragments at /NAME. With no source, publish
+the built-in demo.
+
+A SOURCE is [NAME=]FILE: an index, an HDT file, or RDF in any syntax, which is
+indexed into the cache folder on first use. NAME defaults to the file's stem.`,
+		Example: `  sherd serve
+  sherd serve data.hdt people=dump.ttl.gz
+  sherd serve data.sherd --host 0.0.0.0 --base-url https://example.org/data/`,
+		RunE: func(cmd *cobra.Command, sources []string) error {
+			job.messages = cmd.ErrOrStderr()
+			return job.run(cmd.Context(), sources)
+		},
+	}
+	flags := command.Flags()
+	flags.StringVar(&job.host, "host", "127.0.0.1", "listen on this `ADDRESS`; 0.0.0.0 lets other machines in")
+	flags.Uint16Var(&job.port, "port", 3000, "listen on this `PORT`; 0 picks a free one")
+	flags.StringVar(&job.serve.BaseURL, "base-url", "", "the `URL` at which clients reach the server, if it is behind a proxy")
+	flags.IntVar(&job.serve.PageSize, "page-size", fragments.DefaultPageSize, "put `N` triples on a page")
+	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
+	flags.BoolVar(&job.open.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
+	return command
+}
+
+func (job *serveJob) run(ctx context.Context, sources []string) error {
+	switch err := job.serve.Validate(); {
+	case err != nil:
+		return usageError{err}
+	case job.serve.PageSize == 0:
+		return usageErrorf("--page-size must be at least 1")
+	case job.host == "":
+		// An unset shell variable must not open the server to the world.
+		return usageErrorf("--host is empty; to listen on every address, give 0.0.0.0")
+	}
+	log := slog.New(slog.NewTextHandler(job.messages, nil))
+	job.open.Log, job.serve.Log = log, log
+
+	// A busy port is better found now than after an index is built.
+	listener, err := net.Listen("tcp", net.JoinHostPort(strings.Trim(job.host, "[]"), strconv.Itoa(int(job.port))))
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --port or --host", err)
+	}
+	gate := server.NewGate()
+	// There is no WriteTimeout: it would count the time at the gate, and cut off
+	// streamed replies. Handlers set their own.
+	httpServer := &http.Server{
+		Handler:           gate,
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       time.Minute,
+		IdleTimeout:       2 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelError),
+	}
+	defer httpServer.Close()
+	stopped := make(chan error, 1)
+	go func() { stopped <- httpServer.Serve(listener) }()
+
+	cat, err := job.openCatalog(ctx, sources)
+	if err != nil {
+		if ctx.Err() != nil {
+			return nil // a signal is how a server is meant to end
+		}
+		return err
+	}
+	handler, err := server.New(cat, job.serve)
+	if err != nil {
+		return errors.Join(err, cat.Close())
+	}
+	gate.Open(handler)
+	job.announce(listener.Addr().(*net.TCPAddr), cat)
+
+	select {
+	case err := <-stopped:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+	defer cancel()
+	if httpServer.Shutdown(grace) != nil {
+		// Handlers may still be reading the datasets, so they stay open.
+		log.Warn("cutting off the requests that are still running", "after", shutdownGrace)
+		return nil
+	}
+	return cat.Close()
+}
+
+func (job *serveJob) openCatalog(ctx context.Context, sources []string) (*catalog.Catalog, error) {
+	if len(sources) == 0 {
+		return catalog.Demo(ctx)
+	}
+	return catalog.Open(ctx, sources, job.open)
+}
+
+// announce says where to look.
+func (job *serveJob) announce(address *net.TCPAddr, cat *catalog.Catalog) {
+	const mostListed = 10
+	local, reach := address.String(), ""
+	switch {
+	case address.IP.IsUnspecified():
+		local, reach = "localhost:"+strconv.Itoa(address.Port), " and on this machine's other addresses"
+	case address.IP.IsLoopback():
+		reach = " (this machine only; see --host)"
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, "Listening on http://%s/%s\n", local, reach)
+	root := strings.TrimRight(cmp.Or(job.serve.BaseURL, "http://"+local), "/")
+	for i, d := range cat.Datasets() {
+		if i == mostListed {
+			fmt.Fprintf(&text, "  and %d more, listed at %s/\n", len(cat.Datasets())-i, root)
+			break
+		}
+		fmt.Fprintln(&text, strings.TrimRight("  "+root+"/"+urlescape.Path(d.Name)+"  "+d.Title, " "))
+	}
+	fmt.Fprintln(job.messages, text.String()+"Press Ctrl+C to stop.")
+}
