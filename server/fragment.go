@@ -24,6 +24,10 @@ import (
 // genidPath is followed by a dataset's name and a blank node's label.
 const genidPath = "/.well-known/genid/"
 
+// maxTarget bounds a fragment's path and query, which its controls repeat many
+// times. It leaves room for a full table of values.
+const maxTarget = 256 << 10
+
 // A dataset is one of the catalog's, or the index, as the server holds it.
 type dataset struct {
 	*catalog.Dataset
@@ -104,6 +108,9 @@ func freePage(page *fragments.Page) {
 
 func (s *Server) serveFragment(c echo.Context, d *dataset) error {
 	r := c.Request()
+	if len(r.URL.Path)+len(r.URL.RawQuery) > maxTarget {
+		return problemf(http.StatusRequestURITooLong, "The URL is longer than %d KiB. Send fewer values in each request.", maxTarget>>10)
+	}
 	choice, err := negotiate(c, fragmentTypes)
 	if err != nil {
 		return err

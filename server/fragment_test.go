@@ -121,6 +121,7 @@ func TestSelectors(t *testing.T) {
 	s.get("/n?subject=Alice").expect(400, "application/problem+json", "parameter subject", "not an absolute IRI", "Cache-Control: no-store")
 	s.get("/n?page=two").expect(400, "parameter page")
 	s.get("/n?values=(").expect(400, "parameter values")
+	s.get("/n?subject=ex:"+strings.Repeat("a", 256<<10)).expect(414, "256 KiB")
 }
 
 func TestPageIRIIsTheRequestedURL(t *testing.T) {
