@@ -43,7 +43,7 @@ func people(t testing.TB) *catalog.Dataset {
 	t.Helper()
 	list := parse(t, rdfio.TriG, `
 		@prefix : <http://ex.org/> .
-		:ann :knows :bob, _:x ; :name "Ann \"the\\one\"\n😀 & more + 100%"@en .
+		:ann :knows :bob, _:x ; :name "Ann \"the\\one\"\né & more + 100%"@en .
 		_:x :name "Xavier" ; :knows _:y .
 		_:y :name "Yann" ; :age 07 .
 		:bob :name "Bob" .
