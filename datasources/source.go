@@ -65,16 +65,3 @@ type Matches struct {
 	// last, non-nil error. Range over it at most once.
 	Quads iter.Seq2[rdf.Quad, error]
 }
-
-// A GraphReporter is a source that knows whether it holds named graphs.
-type GraphReporter interface {
-	// HasNamedGraphs reports whether any quad is outside the default graph.
-	HasNamedGraphs() bool
-}
-
-// HasNamedGraphs reports whether source may hold quads outside the default
-// graph, as one must assume of a source that is not a [GraphReporter].
-func HasNamedGraphs(source Source) bool {
-	reporter, ok := source.(GraphReporter)
-	return !ok || reporter.HasNamedGraphs()
-}

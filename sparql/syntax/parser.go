@@ -1,0 +1,204 @@
+package syntax
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/rdf"
+)
+
+// The defaults of the limits in [Options].
+const (
+	DefaultMaxDepth    = 200
+	DefaultMaxPatterns = 2000
+)
+
+// Options adjusts [Parse]. The zero value suits most queries.
+type Options struct {
+	// Base resolves relative IRIs until the query sets its own. With no base,
+	// they stay as they are.
+	Base string
+	// Prefixes are declared before the query's own.
+	Prefixes map[string]string
+	// MaxDepth bounds how deeply groups, paths and expressions nest.
+	MaxDepth int
+	// MaxPatterns bounds how many triple patterns, path steps, clauses and
+	// projected expressions a query has. Rows of VALUES do not count.
+	MaxPatterns int
+}
+
+// Parse parses a query. If that fails, the error is an [*Error].
+func Parse(text string, options Options) (query *Query, err error) {
+	options.MaxDepth = cmp.Or(options.MaxDepth, DefaultMaxDepth)
+	options.MaxPatterns = cmp.Or(options.MaxPatterns, DefaultMaxPatterns)
+	p := &parser{
+		lexer: lexer{input: strings.TrimPrefix(text, "\uFEFF")}, options: options,
+		base: options.Base, prefixes: map[string]string{}, labels: map[string]int{},
+	}
+	maps.Copy(p.prefixes, options.Prefixes)
+	defer func() {
+		switch fault := recover().(type) {
+		case nil:
+		case *Error:
+			query, err = nil, fault
+		default:
+			panic(fault)
+		}
+	}()
+	p.checkEncoding()
+	p.next()
+	return p.query(), nil
+}
+
+// A parser descends through the grammar, one method to a production.
+type parser struct {
+	lexer
+	options  Options
+	token    token
+	base     string
+	prefixes map[string]string
+
+	depth, patterns int
+	// labels maps each blank node label to the basic graph pattern that has it.
+	labels               map[string]int
+	basicPattern, basics int
+	anonymous            int
+	// inTemplate is set in CONSTRUCT's template, which has no paths.
+	inTemplate        bool
+	aggregatesAllowed bool
+}
+
+func (p *parser) checkEncoding() {
+	if utf8.ValidString(p.input) {
+		return
+	}
+	for at, r := range p.input {
+		if r == utf8.RuneError && !strings.HasPrefix(p.input[at:], "\uFFFD") {
+			p.failAt(at, "byte 0x%02X is not UTF-8; save or send the query as UTF-8", p.input[at])
+		}
+	}
+}
+
+// next returns the present token and moves on.
+func (p *parser) next() token {
+	t := p.token
+	p.token = p.scan()
+	return t
+}
+
+// is reports whether the present token is the given keyword or symbol.
+func (p *parser) is(text string) bool {
+	return p.token.text == text && (p.token.kind == wordToken || p.token.kind == symbolToken)
+}
+
+func (p *parser) accept(text string) bool {
+	if !p.is(text) {
+		return false
+	}
+	p.next()
+	return true
+}
+
+func (p *parser) expect(text string) {
+	if !p.accept(text) {
+		p.expected(`"` + text + `"`)
+	}
+}
+
+func (p *parser) expected(what string) {
+	found := "the end of the query"
+	if p.token.kind != endToken {
+		found = fmt.Sprintf(`"%.40s"`, p.input[p.token.start:p.token.end])
+	}
+	if p.token.kind == stringToken {
+		found = "a string"
+	}
+	if p.is("<") {
+		found += `, which begins no IRI: one ends in ">" and holds no space`
+	}
+	p.failAt(p.token.start, "expected %s, found %s", what, found)
+}
+
+// enter notes one more level of nesting, which leave undoes.
+func (p *parser) enter() {
+	if p.depth++; p.depth > p.options.MaxDepth {
+		p.failAt(p.token.start, "%w: it nests more than %d levels deep", ErrTooComplex, p.options.MaxDepth)
+	}
+}
+
+func (p *parser) leave() { p.depth-- }
+
+func (p *parser) countPattern() {
+	if p.patterns++; p.patterns > p.options.MaxPatterns {
+		p.failAt(p.token.start, "%w: it has more than %d patterns and clauses", ErrTooComplex, p.options.MaxPatterns)
+	}
+}
+
+func (p *parser) variable() string {
+	if p.token.kind != variableToken {
+		p.expected("a variable")
+	}
+	return p.next().text
+}
+
+func (p *parser) atIRI() bool { return p.token.kind == iriToken || p.token.kind == prefixedToken }
+
+func (p *parser) iri() string {
+	if p.token.kind != prefixedToken {
+		return p.iriRef()
+	}
+	namespace, declared := p.prefixes[p.token.text]
+	if !declared {
+		p.failAt(p.token.start, "the prefix %[1]s: is not declared; add PREFIX %[1]s: <...> before the query", p.token.text)
+	}
+	return namespace + p.next().local
+}
+
+func (p *parser) iriRef() string {
+	if p.token.kind != iriToken {
+		p.expected("an IRI")
+	}
+	return iri.Resolve(p.base, p.next().text)
+}
+
+func (p *parser) varOrIRI() Node {
+	if p.atIRI() {
+		return Node{Term: rdf.NewIRI(p.iri())}
+	}
+	if p.token.kind != variableToken {
+		p.expected("a variable or an IRI")
+	}
+	return Node{Var: p.variable()}
+}
+
+// constant reads an IRI or a literal. At anything else it returns the zero term.
+func (p *parser) constant() rdf.Term {
+	switch p.token.kind {
+	case iriToken, prefixedToken:
+		return rdf.NewIRI(p.iri())
+	case integerToken:
+		return rdf.NewTypedLiteral(p.next().text, vocab.XSDInteger)
+	case decimalToken:
+		return rdf.NewTypedLiteral(p.next().text, vocab.XSDDecimal)
+	case doubleToken:
+		return rdf.NewTypedLiteral(p.next().text, vocab.XSDDouble)
+	case stringToken:
+		text := p.next().text
+		if p.token.kind == languageToken {
+			return rdf.NewLangLiteral(text, p.next().text)
+		}
+		if p.accept("^^") {
+			return rdf.NewTypedLiteral(text, p.iri())
+		}
+		return rdf.NewLiteral(text)
+	}
+	if p.is("TRUE") || p.is("FALSE") {
+		return rdf.NewTypedLiteral(strings.ToLower(p.next().text), vocab.XSDBoolean)
+	}
+	return rdf.Term{}
+}
