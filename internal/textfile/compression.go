@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"bufio"
 	"bytes"
 	"compress/bzip2"
 	"errors"
@@ -26,7 +27,7 @@ var compressions = []compression{
 		return io.NopCloser(bzip2.NewReader(r)), nil
 	}},
 	{"xz", ".xz", magic("\xfd7zXZ\x00"), func(r io.Reader) (io.ReadCloser, error) {
-		decoder, err := xz.NewReader(r)
+		decoder, err := xz.NewReader(bufio.NewReader(&xzSource{r: r}))
 		return io.NopCloser(decoder), err
 	}},
 	{"Zstandard", ".zst", beginsZstd, func(r io.Reader) (io.ReadCloser, error) {
@@ -39,6 +40,25 @@ var compressions = []compression{
 		}
 		return decoder.IOReadCloser(), nil
 	}},
+}
+
+// An xzSource insists that the stream end with the mark of a footer, padding
+// aside. The decoder takes a cut between two blocks for a proper end.
+type xzSource struct {
+	r    io.Reader
+	last [2]byte // before any padding
+}
+
+func (s *xzSource) Read(p []byte) (int, error) {
+	n, err := s.r.Read(p)
+	data := bytes.TrimRight(p[:n], "\x00")
+	for _, c := range data[max(len(data)-len(s.last), 0):] {
+		s.last = [2]byte{s.last[1], c}
+	}
+	if err == io.EOF && string(s.last[:]) != "YZ" {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
 }
 
 func magic(prefix string) func([]byte) bool {
@@ -88,7 +108,7 @@ type archive struct {
 
 func (a archive) Read(p []byte) (int, error) {
 	n, err := a.decoder.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
 		err = a.format.explain(err)
 	}
 	return n, err

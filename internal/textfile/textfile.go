@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/transform"
@@ -72,8 +73,8 @@ func (r *Reader) Read(p []byte) (int, error) { return r.text.Read(p) }
 // Close releases the decompressors.
 func (r *Reader) Close() error {
 	var err error
-	for i := len(r.closers) - 1; i >= 0; i-- {
-		err = errors.Join(err, r.closers[i].Close())
+	for _, closer := range slices.Backward(r.closers) {
+		err = errors.Join(err, closer.Close())
 	}
 	r.closers = nil
 	return err
