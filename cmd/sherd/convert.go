@@ -153,9 +153,7 @@ func (c *conversion) run(ctx context.Context, w io.Writer) (err error) {
 			}
 			return writer.Write(q)
 		})
-		if errors.Is(err, jsonld.ErrRemoteContext) {
-			return fmt.Errorf("%w; add --remote-contexts to allow them", err)
-		} else if err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -187,7 +185,7 @@ func (c *conversion) each(ctx context.Context, number int, write func(convertInp
 	for ctx.Err() == nil {
 		q, err := input.Read()
 		switch {
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			if skipped == 1 {
 				fmt.Fprintf(c.messages, "sherd: %s: skipped 1 bad line\n", name)
 			} else if skipped > 1 {
@@ -195,7 +193,7 @@ func (c *conversion) each(ctx context.Context, number int, write func(convertInp
 			}
 			return nil
 		case err != nil:
-			return err
+			return c.advise(input, err)
 		case !keepsGraphs && !q.Graph.IsZero():
 			return fmt.Errorf("%s has the named graph %s, which %s cannot hold; use --to nq or --to trig", name, q.Graph, c.to)
 		}
@@ -204,4 +202,17 @@ func (c *conversion) each(ctx context.Context, number int, write func(convertInp
 		}
 	}
 	return ctx.Err()
+}
+
+// advise adds to a reading error what the flags can and cannot do about it.
+func (c *conversion) advise(input convertInput, err error) error {
+	text, isText := input.(*rdfio.Reader)
+	switch {
+	case errors.Is(err, jsonld.ErrRemoteContext):
+		return fmt.Errorf("%w; add --remote-contexts to allow them", err)
+	case c.options.SkipErrors && isText && text.Format() != rdfio.NTriples && text.Format() != rdfio.NQuads:
+		return fmt.Errorf("%w (--skip-errors works only for nt and nq, and this was read as %s)", err, text.Format())
+	default:
+		return err
+	}
 }

@@ -3,6 +3,7 @@
 package w3ctest
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/url"
@@ -165,7 +166,7 @@ func ReadAll(r rdf.Reader) ([]rdf.Quad, error) {
 	var quads []rdf.Quad
 	for {
 		q, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return quads, nil
 		}
 		if err != nil {

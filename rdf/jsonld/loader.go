@@ -70,7 +70,9 @@ func (l *loader) load(url string) (*ld.RemoteDocument, error) {
 	}
 	document, err := fetch(url, true)
 	if err != nil {
-		return nil, err
+		// A dropped connection wraps io.EOF, which a caller would take for the end
+		// of the document.
+		return nil, errors.New(err.Error())
 	}
 	l.loaded[url] = &ld.RemoteDocument{DocumentURL: shield(url), Document: prepare(document)}
 	return l.loaded[url], nil

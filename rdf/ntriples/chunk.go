@@ -45,7 +45,8 @@ func (c *chunker) next(ch *chunk) error {
 	defer c.mutex.Unlock()
 	c.count++
 	c.size = min(max(2*c.size, firstChunk), fullChunk)
-	text, end := append(ch.text[:0], c.tail...), 0
+	text, end := ch.text[:0], 0
+	text = append(text, c.tail...)
 	for end == 0 && c.err == nil {
 		if len(text) > scan.MaxToken {
 			c.err = fmt.Errorf("the line is longer than %d MiB", scan.MaxToken>>20)

@@ -28,18 +28,24 @@ var (
 // whole is set. A malformed document gets the syntax whose errors will be of most
 // help.
 func detect(head []byte, whole bool, name string) Format {
-	switch {
-	case beginsXML.Match(head):
-		return RDFXML
-	case beginsJSON.Match(head):
-		return JSONLD
-	}
+	extension, _ := textfile.Extensions(name)
+	named, _ := ParseFormat(extension)
+	start := head
 	if !whole {
 		head = head[:bytes.LastIndexAny(head, "\r\n")+1]
 	}
-	extension, _ := textfile.Extensions(name)
-	named, _ := ParseFormat(extension)
 	lines := tryLines(head)
+	if !lines.mostlyGood() {
+		first := bytes.TrimLeft(start, " \t\r\n")
+		switch {
+		case beginsXML.Match(start),
+			named == RDFXML && bytes.HasPrefix(first, []byte("<")) && !directive.Match(head) && !isTriG(head, whole):
+			return RDFXML
+		case beginsJSON.Match(start),
+			named == JSONLD && bytes.IndexAny(first, "{[") == 0 && !isTriG(head, whole):
+			return JSONLD
+		}
+	}
 	switch isLines := lines.likelierThanTurtle(head, whole, named); {
 	case isLines && (lines.graphs || named == NQuads):
 		return NQuads
@@ -73,6 +79,8 @@ func tryLines(head []byte) (t lineTrial) {
 	return t
 }
 
+func (t lineTrial) mostlyGood() bool { return t.good > 0 && t.good >= t.bad }
+
 func (t lineTrial) likelierThanTurtle(head []byte, whole bool, named Format) bool {
 	namedLines, namedTurtle := named == NTriples || named == NQuads, named == Turtle || named == TriG
 	switch {
@@ -84,12 +92,15 @@ func (t lineTrial) likelierThanTurtle(head []byte, whole bool, named Format) boo
 	case namedLines && t.relative == t.bad:
 		// Turtle would resolve these against the file's path without a word.
 		return true
+	case namedLines && !whole && t.good > 100*t.bad:
+		// A dump with a stray line, which Turtle happens to allow.
+		return true
 	case isTriG(head, whole):
 		return false
 	case namedTurtle:
 		return t.good > 0 && (t.graphs || t.bad == 1)
 	default:
-		return namedLines || t.good >= t.bad
+		return namedLines || t.mostlyGood()
 	}
 }
 

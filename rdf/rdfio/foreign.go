@@ -40,7 +40,7 @@ func foreign(head []byte) error {
 			return errors.New(s.cause)
 		}
 	}
-	if beginsHTML.Match(head) {
+	if beginsHTML.Match(head) && !tryLines(head).mostlyGood() {
 		return errors.New("this is an HTML page, not RDF; a download may have saved an error page or a preview in place of the data")
 	}
 	return nil

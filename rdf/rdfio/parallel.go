@@ -73,7 +73,7 @@ func (r *Reader) feed(ctx context.Context, full chan<- []rdf.Quad, empty <-chan 
 		}
 		for size := 0; len(batch) < batchQuads && size < batchBytes; {
 			q, err := r.Read()
-			if err == io.EOF {
+			if err == io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
 				if len(batch) > 0 {
 					full <- batch
 				}

@@ -60,3 +60,10 @@ func assertSame(t tb, got, want []rdf.Quad) {
 		t.Fatalf("got  %.2000s\nwant %.2000s", fmt.Sprint(got), fmt.Sprint(want))
 	}
 }
+
+func assertError(t tb, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Fatalf("got error %v\nwant      %s", err, want)
+	}
+}

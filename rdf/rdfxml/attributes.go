@@ -78,6 +78,8 @@ func (r *Reader) readAttribute(a *attributes, e *element, attr attribute) (err e
 		a.nodeID, err = r.blanks.Labelled(attr.Value), checkNCName(attr.Value)
 	case vocab.RDF + "parseType":
 		a.parseType = new(attr.Value)
+	case vocab.RDF + "annotation", vocab.RDF + "annotationNodeID":
+		err = errors.New("this is RDF 1.2 syntax, and only RDF 1.1 is supported")
 	case vocab.RDF + "type":
 		var class rdf.Term
 		class, err = e.resolve(attr.Value)

@@ -117,14 +117,14 @@ func (r *Reader) startRDF(e, parent *element, list []attribute) error {
 // startDocument looks out for the many kinds of XML whose root the grammar would
 // take for a lone node element.
 func (r *Reader) startDocument(root *element, list []attribute) error {
+	isOntologyIRI := func(a attribute) bool { return a.Name.Local == "ontologyIRI" }
+	if root.tag.Local == "Ontology" && slices.ContainsFunc(list, isOntologyIRI) {
+		return errors.New("this is OWL/XML, not RDF/XML; save the ontology as RDF/XML or Turtle")
+	}
 	r.sawRoot, r.doubtful = true, true
 	for prefix, namespace := range r.namespaces.bound {
 		r.prefixes[prefix] = namespace
 		r.doubtful = r.doubtful && namespace != vocab.RDF
-	}
-	isOntologyIRI := func(a attribute) bool { return a.Name.Local == "ontologyIRI" }
-	if root.tag.Local == "Ontology" && slices.ContainsFunc(list, isOntologyIRI) {
-		return errors.New("this is OWL/XML, not RDF/XML; save the ontology as RDF/XML or Turtle")
 	}
 	return nil
 }

@@ -117,7 +117,7 @@ func (r *Reader) endOfTokens(err error) error {
 			message += "; write '&' as &amp;, and use only entities that the DOCTYPE itself declares as plain text"
 		}
 		err = fmt.Errorf("malformed XML: %.300s", message)
-	} else if err == io.EOF {
+	} else if err == io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
 		if len(r.stack) == 1 {
 			return io.EOF
 		}

@@ -168,12 +168,19 @@ func (l *lexer) scanName() (err error) {
 	case l.end < len(text) && text[l.end] == ':':
 		l.token, l.prefix = tokenName, text[i:l.end]
 		l.value, l.end, err = localName(l.value[:0], text, l.end+1)
+	case notUTF8(text[l.end:]):
+		err = textfile.NotUTF8(text[l.end])
 	case l.end > i:
 		l.token, l.value = tokenWord, append(l.value[:0], text[i:l.end]...)
 	default:
 		l.token, l.end = tokenOther, i+1
 	}
 	return err
+}
+
+func notUTF8(text []byte) bool {
+	r, size := rdfchars.Rune(text)
+	return r < 0 && size > 0
 }
 
 // text returns the token as it is written.
