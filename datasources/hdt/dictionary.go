@@ -66,7 +66,7 @@ func (d *dictionary) AppendKey(dst []byte, id store.ID) []byte {
 	return append(dst[:start], dst[end:]...)
 }
 
-var scratchBuffers = sync.Pool{New: func() any { return new([]byte) }}
+var scratchBuffers = sync.Pool{New: func() any { return new(make([]byte, 0, 512)) }}
 
 func (d *dictionary) Lookup(term rdf.Term) store.ID {
 	if term.IsZero() {

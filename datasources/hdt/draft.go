@@ -64,28 +64,25 @@ func (g *graph) sortTriples(d *format.Draft, nodes, predicates []uint32) {
 	shared := len(d.Sections[format.Shared])
 	// next[s] is where subject s's next pair goes, and at last where its pairs end.
 	next := make([]int, 1+shared+len(d.Sections[format.Subjects]))
-	for _, chunk := range g.chunks {
-		for _, t := range chunk {
-			next[nodes[t[store.Subject]]]++
-		}
+	for t := range g.triples {
+		next[nodes[t[store.Subject]]]++
 	}
 	total := 0
 	for subject, count := range next {
 		next[subject], total = total, total+count
 	}
 	pairs := make([]uint64, total) // predicate<<32 | object
-	for _, chunk := range g.chunks {
-		for _, t := range chunk {
-			at := &next[nodes[t[store.Subject]]]
-			pairs[*at] = uint64(predicates[t[store.Predicate]])<<32 | uint64(nodes[t[store.Object]])
-			*at++
-		}
+	for t := range g.triples {
+		at := &next[nodes[t[store.Subject]]]
+		pairs[*at] = uint64(predicates[t[store.Predicate]])<<32 | uint64(nodes[t[store.Object]])
+		*at++
 	}
 	g.chunks = nil
 
 	d.PredicateEnds, d.ObjectEnds = format.NewPacker(1), format.NewPacker(1)
 	d.Predicates = format.NewPacker(uint64(len(d.Sections[format.Predicates])))
 	d.Objects = format.NewPacker(uint64(shared + len(d.Sections[format.Objects])))
+	d.Objects.Grow(total)
 	for subject := 1; subject < len(next); subject++ {
 		list := pairs[next[subject-1]:next[subject]]
 		slices.Sort(list)

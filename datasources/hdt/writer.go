@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 	"unicode/utf8"
 
-	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -84,44 +82,4 @@ func (w *writer) Close() error {
 	g := w.graph
 	w.graph = nil
 	return g.draft().Write(w.out)
-}
-
-// A graph holds triples as numbers, which terms get in the order that they come.
-type graph struct {
-	numbers map[string]uint32 // by spelling
-	arena   strings.Builder
-	roles   []uint8 // by number: a bit for each position that the term has had
-	// chunks holds the triples. One slice would be copied as it grew.
-	chunks [][][3]uint32
-}
-
-const (
-	asSubject   = 1 << store.Subject
-	asPredicate = 1 << store.Predicate
-	asObject    = 1 << store.Object
-)
-
-func (g *graph) number(spelling []byte, position int) uint32 {
-	number, known := g.numbers[string(spelling)]
-	if !known {
-		if g.arena.Cap()-g.arena.Len() < len(spelling) {
-			g.arena.Reset()
-			g.arena.Grow(max(len(spelling), 256<<10))
-		}
-		g.arena.Write(spelling)
-		number = uint32(len(g.roles))
-		g.numbers[g.arena.String()[g.arena.Len()-len(spelling):]] = number
-		g.roles = append(g.roles, 0)
-	}
-	g.roles[number] |= 1 << position
-	return number
-}
-
-func (g *graph) add(triple [3]uint32) {
-	const chunkLen = 16 << 10
-	if n := len(g.chunks); n == 0 || len(g.chunks[n-1]) == chunkLen {
-		g.chunks = append(g.chunks, make([][3]uint32, 0, chunkLen))
-	}
-	last := &g.chunks[len(g.chunks)-1]
-	*last = append(*last, triple)
 }

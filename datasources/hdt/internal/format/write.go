@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math/bits"
+	"slices"
 )
 
 // A Packer builds an array or, with a width of one bit, a bitmap.
@@ -19,6 +20,9 @@ type Packer struct {
 func NewPacker(greatest uint64) *Packer {
 	return &Packer{width: uint64(max(bits.Len64(greatest), 1))}
 }
+
+// Grow makes room for n more numbers.
+func (p *Packer) Grow(n int) { p.data = slices.Grow(p.data, int(uint64(n)*p.width/8)+16) }
 
 // Add appends a number.
 func (p *Packer) Add(v uint64) {
@@ -123,24 +127,40 @@ func (e encoder) bitmap(p *Packer) {
 	e.content(p.data)
 }
 
+// section goes through the strings twice, first to measure them, so that their
+// front-coded copy is never held whole.
 func (e encoder) section(strings []string, blockLen int) {
-	var text []byte
-	var starts []int
-	for i, s := range strings {
-		shared := 0
-		if i%blockLen == 0 {
-			starts = append(starts, len(text))
-		} else {
-			shared = commonLen(strings[i-1], s)
-			text = appendVByte(text, uint64(shared))
+	var entry []byte
+	entries := func(yield func(int, []byte) bool) {
+		for i, s := range strings {
+			entry = entry[:0]
+			if i%blockLen != 0 {
+				shared := commonLen(strings[i-1], s)
+				entry, s = appendVByte(entry, uint64(shared)), s[shared:]
+			}
+			if entry = append(append(entry, s...), 0); !yield(i, entry) {
+				return
+			}
 		}
-		text = append(append(text, s[shared:]...), 0)
 	}
-	offsets := NewPacker(uint64(len(text)))
-	for _, start := range append(starts, len(text)) {
-		offsets.Add(uint64(start))
+	var starts []uint64
+	var size uint64
+	for i, entry := range entries {
+		if i%blockLen == 0 {
+			starts = append(starts, size)
+		}
+		size += uint64(len(entry))
 	}
-	e.preamble([]byte{frontCodedType}, uint64(len(strings)), uint64(len(text)), uint64(blockLen))
+	offsets := NewPacker(size)
+	for _, start := range append(starts, size) {
+		offsets.Add(start)
+	}
+	e.preamble([]byte{frontCodedType}, uint64(len(strings)), size, uint64(blockLen))
 	e.array(offsets)
-	e.content(text)
+	var crc uint32
+	for _, entry := range entries {
+		e.write(entry)
+		crc = crc32.Update(crc, castagnoli, entry)
+	}
+	e.write(binary.LittleEndian.AppendUint32(nil, crc))
 }
