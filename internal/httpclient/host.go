@@ -1,0 +1,113 @@
+package httpclient
+
+import (
+	"cmp"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+	"golang.org/x/time/rate"
+)
+
+// hosts is bounded, since queries can name any number of them.
+var hosts = sync.OnceValue(func() *otter.Cache[string, *host] {
+	return otter.Must(&otter.Options[string, *host]{MaximumSize: 16 << 10})
+})
+
+// A host holds what the requests to one origin have to share.
+type host struct {
+	mu       sync.Mutex
+	lanes    map[lane]chan struct{}
+	limiters map[pace]*rate.Limiter
+	resumeAt time.Time
+}
+
+// A lane is the requests that count against one limit on parallel requests.
+// Those made on behalf of other servers have lanes by their depth: in a chain
+// that comes back here, the outer requests wait for the inner ones.
+type lane struct{ width, depth int }
+
+type pace struct {
+	rate  float64
+	burst int
+}
+
+func hostOf(u *url.URL) *host {
+	h, _ := hosts().ComputeIfAbsent(originOf(u), func() (*host, bool) {
+		return &host{lanes: map[lane]chan struct{}{}, limiters: map[pace]*rate.Limiter{}}, false
+	})
+	return h
+}
+
+// holdOff keeps all requests from the host for a while, as it has asked.
+func (h *host) holdOff(d time.Duration) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if at := time.Now().Add(d); at.After(h.resumeAt) {
+		h.resumeAt = at
+	}
+}
+
+func (h *host) pause() time.Duration {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return time.Until(h.resumeAt)
+}
+
+func (h *host) gates(l lane, p pace) (chan struct{}, *rate.Limiter) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.lanes[l] == nil {
+		h.lanes[l] = make(chan struct{}, l.width)
+	}
+	if h.limiters[p] == nil && p.rate > 0 {
+		h.limiters[p] = rate.NewLimiter(rate.Limit(p.rate), p.burst)
+	}
+	return h.lanes[l], h.limiters[p]
+}
+
+// admit waits until the host may be sent r. The caller must call release.
+func (t *transport) admit(r *http.Request) (release func(), err error) {
+	ctx, h, p := r.Context(), hostOf(r.URL), pace{rate: t.Rate}
+	if p.rate == 0 && !isLoopback(r.URL.Hostname()) {
+		p.rate = defaultRate
+	}
+	p.burst = cmp.Or(t.Burst, max(1, int(p.rate)))
+	places, limiter := h.gates(lane{t.Parallel, depth(ctx)}, p)
+	select {
+	case places <- struct{}{}:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	release = sync.OnceFunc(func() { <-places })
+	if err = sleep(ctx, h.pause()); err == nil && limiter != nil {
+		// Limiter.Wait would fail ahead of a deadline, with an error of its own.
+		turn := limiter.Reserve()
+		if err = sleep(ctx, turn.Delay()); err != nil {
+			turn.Cancel()
+		}
+	}
+	if err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
+func isLoopback(hostname string) bool {
+	address, err := netip.ParseAddr(hostname)
+	return err == nil && address.IsLoopback() || strings.EqualFold(hostname, "localhost")
+}
+
+// originOf returns a URL's scheme, host and port in one spelling.
+func originOf(u *url.URL) string {
+	defaultPort := ":80"
+	if u.Scheme == "https" {
+		defaultPort = ":443"
+	}
+	return u.Scheme + "://" + strings.TrimSuffix(strings.ToLower(u.Host), defaultPort)
+}
