@@ -1,5 +1,7 @@
 package rdf
 
+import "github.com/sherd/sherd/internal/rdfchars"
+
 const hexDigits = "0123456789ABCDEF"
 
 // stringEscapes maps a byte to the letter of its escape in a quoted string,
@@ -58,5 +60,5 @@ func appendIRI(dst []byte, iri string) []byte {
 }
 
 func appendBlankNode(dst []byte, label string) []byte {
-	return append(append(dst, "_:"...), label...)
+	return rdfchars.AppendBlankLabel(append(dst, "_:"...), label)
 }

@@ -5,13 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
+	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/spf13/cobra"
 
+	"github.com/sherd/sherd/datasources/hdt"
 	"github.com/sherd/sherd/internal/atomicfile"
+	"github.com/sherd/sherd/internal/ingest"
 	"github.com/sherd/sherd/internal/iri"
 	"github.com/sherd/sherd/internal/textfile"
 	"github.com/sherd/sherd/rdf"
@@ -23,6 +25,9 @@ func init() { commands = append(commands, newConvertCommand) }
 
 // skipsShown is how many skipped lines of each input are reported one by one.
 const skipsShown = 10
+
+// hdtFormat is the one output format that is not text.
+const hdtFormat rdfio.Format = "hdt"
 
 // A conversion is one run of "sherd convert".
 type conversion struct {
@@ -44,7 +49,8 @@ func newConvertCommand() *cobra.Command {
 		Long: `Convert RDF files from one syntax to another.
 
 The inputs are joined, and their blank nodes kept apart. The syntax, encoding
-and compression of each are detected. "-" is standard input.`,
+and compression of each are detected, and an input may also be an HDT file or
+an index. "-" is standard input.`,
 		Example: `  sherd convert ontology.owl --to ttl
   sherd convert a.ttl b.nt.gz -o all.nq.zst
   sherd convert dump.nt.bz2 --skip-errors -o clean.nt`,
@@ -55,13 +61,16 @@ and compression of each are detected. "-" is standard input.`,
 				return err
 			}
 			if c.output == "" || c.output == "-" {
+				if c.to == hdtFormat && isTerminal(cmd.OutOrStdout()) {
+					return usageErrorf("HDT is binary; name a file with -o")
+				}
 				return c.run(cmd.Context(), cmd.OutOrStdout())
 			}
 			return atomicfile.Write(c.output, func(w io.Writer) error { return c.runCompressed(cmd.Context(), w) })
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&to, "to", "", "write `FORMAT`: nt, nq, ttl, trig or jsonld (default: by the extension of -o, or else nq)")
+	flags.StringVar(&to, "to", "", "write `FORMAT`: nt, nq, ttl, trig, jsonld or hdt (default: by the extension of -o, or else nq)")
 	flags.StringVar(&from, "from", "", "read strictly as `FORMAT`: nt, nq, ttl, trig, rdf or jsonld (default: detect)")
 	flags.StringVar(&c.options.Base, "base", "", "resolve relative IRIs against `IRI` (default: each file's own URL)")
 	flags.StringVarP(&c.output, "output", "o", "", "write to `FILE`, compressed if it ends in .gz or .zst")
@@ -84,41 +93,34 @@ func (c *conversion) configure(from, to string) (err error) {
 	case compression != "" && compression != ".gz" && compression != ".zst":
 		return usageErrorf("-o: %s can be read but not written; use .gz or .zst", compression)
 	case to != "":
-		if c.to, err = rdfio.ParseFormat(to); err != nil {
+		if c.to, err = parseOutputFormat(to); err != nil {
 			return usageErrorf("--to: %w", err)
 		}
 	case extension != "":
-		if c.to, err = rdfio.ParseFormat(extension); err != nil {
+		if c.to, err = parseOutputFormat(extension); err != nil {
 			return usageErrorf("the extension of %s names no format; add --to", c.output)
 		}
 	default:
 		c.to = rdfio.NQuads
 	}
 	if c.to == rdfio.RDFXML {
-		return usageErrorf("RDF/XML can be read but not written; use --to nt, nq, ttl, trig or jsonld")
+		return usageErrorf("RDF/XML can be read but not written; use --to nt, nq, ttl, trig, jsonld or hdt")
 	}
 	return nil
 }
 
-// A convertInput is an open input of any kind.
-type convertInput interface {
-	rdf.Reader
-	io.Closer
-	Prefixes() map[string]string
-}
-
-// openInput opens the input with the given number.
-func (c *conversion) openInput(number int, onSkip func(error)) (convertInput, error) {
-	options := c.options
-	options.OnSkip = onSkip
-	if len(c.inputs) > 1 {
-		options.BlankPrefix = "f" + strconv.Itoa(number+1) + "_"
+func parseOutputFormat(name string) (rdfio.Format, error) {
+	if strings.EqualFold(strings.TrimPrefix(name, "."), string(hdtFormat)) {
+		return hdtFormat, nil
 	}
-	return rdfio.Open(c.inputs[number], options)
+	return rdfio.ParseFormat(name)
 }
 
 // newWriter makes the writer of the output.
 func (c *conversion) newWriter(w io.Writer, prefixes map[string]string) (rdf.Writer, error) {
+	if c.to == hdtFormat {
+		return hdt.NewWriter(w), nil
+	}
 	return rdfio.NewWriter(w, c.to, rdfio.WriterOptions{Prefixes: prefixes})
 }
 
@@ -145,7 +147,7 @@ func (c *conversion) run(ctx context.Context, w io.Writer) (err error) {
 	// input are known.
 	var writer rdf.Writer
 	for number := range c.inputs {
-		err := c.each(ctx, number, func(input convertInput, q rdf.Quad) (err error) {
+		err := c.each(ctx, number, func(input ingest.Reader, q rdf.Quad) (err error) {
 			if writer == nil {
 				if writer, err = c.newWriter(w, input.Prefixes()); err != nil {
 					return err
@@ -166,22 +168,25 @@ func (c *conversion) run(ctx context.Context, w io.Writer) (err error) {
 }
 
 // each passes the quads of one input to write.
-func (c *conversion) each(ctx context.Context, number int, write func(convertInput, rdf.Quad) error) error {
+func (c *conversion) each(ctx context.Context, number int, write func(ingest.Reader, rdf.Quad) error) error {
 	name, skipped := c.inputs[number], 0
 	if name == "-" {
 		name = "standard input"
 	}
-	input, err := c.openInput(number, func(err error) {
+	options := c.options
+	options.BlankPrefix = ingest.BlankPrefix(number, len(c.inputs))
+	options.OnSkip = func(err error) {
 		if skipped++; skipped <= skipsShown {
 			fmt.Fprintf(c.messages, "sherd: skipped %v\n", err)
 		}
-	})
+	}
+	input, err := ingest.Open(ctx, c.inputs[number], options)
 	if err != nil {
 		return err
 	}
 	defer input.Close()
 
-	keepsGraphs := c.to != rdfio.NTriples && c.to != rdfio.Turtle
+	keepsGraphs := c.to != rdfio.NTriples && c.to != rdfio.Turtle && c.to != hdtFormat
 	for ctx.Err() == nil {
 		q, err := input.Read()
 		switch {
@@ -205,7 +210,7 @@ func (c *conversion) each(ctx context.Context, number int, write func(convertInp
 }
 
 // advise adds to a reading error what the flags can and cannot do about it.
-func (c *conversion) advise(input convertInput, err error) error {
+func (c *conversion) advise(input ingest.Reader, err error) error {
 	text, isText := input.(*rdfio.Reader)
 	switch {
 	case errors.Is(err, jsonld.ErrRemoteContext):

@@ -1,7 +1,9 @@
 package ingest
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"io"
 	"iter"
 	"os"
@@ -9,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/datasources/hdt"
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/internal/container"
 	"github.com/sherd/sherd/rdf"
@@ -33,14 +36,16 @@ func Prefixes(file File) map[string]string {
 
 // OpenInPlace opens an index or an HDT file. For any other file it returns nil
 // and no error.
-func OpenInPlace(_ context.Context, path string) (File, error) {
-	head, extension := readHead(path), strings.ToLower(filepath.Ext(path))
-	if head == nil {
-		return nil, nil
-	}
+func OpenInPlace(ctx context.Context, path string) (File, error) {
 	// The extension counts too, so that a file whose first bytes are damaged
 	// is refused as what it is meant to be.
-	if container.Sniff(head) || extension == ".sherd" && !isText(path) {
+	switch head, extension := readHead(path), strings.ToLower(filepath.Ext(path)); {
+	case head == nil:
+	case container.Sniff(head):
+		return nilOnError(index.Open(path))
+	case bytes.HasPrefix(head, []byte("$HDT")), extension == ".hdt" && !isText(path):
+		return nilOnError(hdt.Open(ctx, path))
+	case extension == ".sherd" && !isText(path):
 		return nilOnError(index.Open(path))
 	}
 	return nil, nil
@@ -128,7 +133,7 @@ func (r *fileReader) ReadParallel(_ context.Context, _ int, each func(int, []rdf
 	batch := make([]rdf.Quad, 0, 1024)
 	for {
 		q, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return each(0, batch)
 		} else if err != nil {
 			return err
