@@ -11,6 +11,9 @@
 // itself, with its Hydra and VoID controls, to any RDF writer. Blank nodes
 // cannot be named in a request, so a publisher presents them as IRIs.
 //
+// A client reads a page with [ReadReply], which parts the data from the
+// metadata, and learns from the reply's [Form] how to ask for other fragments.
+//
 // The package knows nothing of HTTP or of RDF syntaxes. docs/fragments.md
 // describes the protocol as a client sees it.
 package fragments

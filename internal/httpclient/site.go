@@ -147,6 +147,10 @@ type Reply struct {
 
 // Fetch returns a reply in one piece. Any final status but 200 is a [*StatusError].
 func (s *Site) Fetch(ctx context.Context, request Request) (*Reply, error) {
+	if had, ok := ctx.Value(replayKey{}).(replay); ok && request.URL == had.site.URL() {
+		s.origins.CompareAndSwap(nil, had.site.origins.Load())
+		return had.reply, nil
+	}
 	response, err := s.follow(context.WithValue(ctx, callKey{}, call{s.name, true}), request)
 	if err != nil {
 		return nil, err
@@ -162,6 +166,20 @@ func ReadReply(response *http.Response) (*Reply, error) {
 		return nil, err
 	}
 	return &Reply{response.Request.URL.String(), response.Header, content, !endsSurely(response)}, nil
+}
+
+type replay struct {
+	site  *Site
+	reply *Reply
+}
+
+type replayKey struct{}
+
+// Replay returns a context in which any site that fetches the URL of s is given
+// reply, which s got from there. It saves an adapter the request by which its
+// kind was detected.
+func (s *Site) Replay(ctx context.Context, reply *Reply) context.Context {
+	return context.WithValue(ctx, replayKey{}, replay{s, reply})
 }
 
 // Stream is like [Site.Fetch], but returns as soon as the header has come. The
