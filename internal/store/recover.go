@@ -18,8 +18,10 @@ func Recover(previous bool, name string, err *error) {
 	debug.SetPanicOnFault(previous)
 	switch cause := recover().(type) {
 	case nil:
+	case interface{ Addr() uintptr }:
+		*err = fmt.Errorf("%s: the file was cut short while open, or its disk failed; replace a file by renaming, not by writing to it", name)
 	case runtime.Error:
-		*err = fmt.Errorf("%s: the file is damaged, or was changed while open (%w)", name, cause)
+		*err = fmt.Errorf("%s: the file is damaged or was changed while open, or else this is a fault in Sherd (%w)", name, cause)
 	default:
 		panic(cause)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sherd/sherd/fragments"
 	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/internal/prefixes"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -111,15 +112,7 @@ func (p Fragment) cell(term rdf.Term, position int) cell {
 // abbreviate splits an IRI into a prefix and a name. Where no declared
 // namespace fits, the prefix is the IRI up to its last segment.
 func (p Fragment) abbreviate(iri string) (prefix, name string) {
-	name = iri
-	for candidate, namespace := range p.Dataset.Prefixes {
-		local, ok := strings.CutPrefix(iri, namespace)
-		// Ties go by name, so that equal data gives equal pages.
-		if ok && local != "" && (len(local) < len(name) || len(local) == len(name) && candidate+":" < prefix) {
-			prefix, name = candidate+":", local
-		}
-	}
-	if prefix != "" {
+	if prefix, name = prefixes.Split(p.Dataset.Prefixes, iri); prefix != "" {
 		return prefix, name
 	}
 	split := strings.LastIndexAny(strings.TrimRight(iri, "/#"), "/#") + 1

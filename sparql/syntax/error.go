@@ -10,6 +10,9 @@ import (
 // ErrUpdate is in the chain of the error for a SPARQL Update request.
 var ErrUpdate = errors.New("this is an update, and Sherd is read-only: to change the data, publish a new file")
 
+// ErrUnknownPrefix is in the chain of the error for a prefix that is not declared.
+var ErrUnknownPrefix = errors.New("unknown prefix")
+
 // ErrTooComplex is in the chain of the error for a query that passes
 // [Options.MaxDepth] or [Options.MaxPatterns].
 var ErrTooComplex = errors.New("the query is too complex")

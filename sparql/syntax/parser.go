@@ -154,7 +154,7 @@ func (p *parser) iri() string {
 	}
 	namespace, declared := p.prefixes[p.token.text]
 	if !declared {
-		p.failAt(p.token.start, "the prefix %[1]s: is not declared; add PREFIX %[1]s: <...> before the query", p.token.text)
+		p.failAt(p.token.start, `%w "%[2]s:"; add PREFIX %[2]s: <...> before the query`, ErrUnknownPrefix, p.token.text)
 	}
 	return namespace + p.next().local
 }

@@ -1,0 +1,259 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/prefixes"
+	"github.com/sherd/sherd/internal/textfile"
+	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/sparql"
+	"github.com/sherd/sherd/sparql/syntax"
+)
+
+func init() { commands = append(commands, newQueryCommand) }
+
+// A user's own query needs only the limits that keep the stack in bounds.
+const (
+	ownDepth    = 5000
+	ownPatterns = 100_000
+)
+
+type queryJob struct {
+	text, file, format, base string
+	graphs                   []string
+	check, explain, stats    bool
+	timeout                  time.Duration
+	memory                   size
+	open                     catalog.Options
+	out, messages            io.Writer
+	datasets                 []*catalog.Dataset
+}
+
+func newQueryCommand() *cobra.Command {
+	var job queryJob
+	command := &cobra.Command{
+		Use:   "query [SOURCE...] (-q TEXT | -f FILE)",
+		Short: "Answer a SPARQL query over files, fragments servers and endpoints",
+		Long: `Answer a SPARQL 1.1 query. Its default graph is the merge of the sources, each
+written [NAME=][KIND@]LOCATION: a file in any format, or a URL.
+
+The prefixes of the sources are declared, as are rdf, rdfs, xsd, owl, skos,
+foaf and dcterms. SERVICE may name any endpoint or fragments server.`,
+		Example: `  sherd query data.hdt -q 'SELECT ?type (COUNT(*) AS ?n) { ?s a ?type } GROUP BY ?type'
+  sherd query people.ttl http://localhost:3000/demo -f query.rq --format csv
+  sherd query data.sherd -f slow.rq --explain`,
+		RunE: func(cmd *cobra.Command, sources []string) error {
+			job.out, job.messages = cmd.OutOrStdout(), cmd.ErrOrStderr()
+			job.open.Log = slog.New(slog.NewTextHandler(job.messages, nil))
+			if cmd.Flags().Changed("query") == cmd.Flags().Changed("file") {
+				return usageErrorf("give the query with either -q TEXT or -f FILE")
+			}
+			defer job.close()
+			return job.run(cmd.Context(), sources)
+		},
+	}
+	flags := command.Flags()
+	flags.StringVarP(&job.text, "query", "q", "", "the query's `TEXT`")
+	flags.StringVarP(&job.file, "file", "f", "", "read the query from `FILE`; - is standard input")
+	flags.StringVar(&job.format, "format", "", "write `FORMAT`: "+strings.Join(queryFormats, ", ")+" (default: table or ttl on a terminal, else tsv or nt)")
+	flags.StringArrayVar(&job.graphs, "graph", nil, "add the file of `IRI=FILE` as a named graph (repeats)")
+	flags.StringVar(&job.base, "base", "", "resolve the query's relative IRIs against `IRI` (default: the query file's URL)")
+	flags.BoolVar(&job.check, "check", false, "only parse the query")
+	flags.BoolVar(&job.explain, "explain", false, "run the query, and print its plan in place of its results")
+	flags.BoolVar(&job.stats, "stats", false, "print rows, time and HTTP requests as a JSON line on standard error")
+	flags.DurationVar(&job.timeout, "query-timeout", 0, "give up after this `TIME`, such as 30s (default: never)")
+	flags.Var(&job.memory, "query-memory", "give up past this much memory; 0 for no limit")
+	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
+	flags.BoolVar(&job.open.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
+	return command
+}
+
+func (job *queryJob) run(ctx context.Context, sources []string) error {
+	if err := job.readQuery(sources); err != nil {
+		return err
+	}
+	ctx, requests := httpclient.WithCounter(ctx)
+	options := sparql.Options{
+		Graphs:  map[string]datasources.Source{},
+		Limiter: sparql.NewLimiter(sparql.Limits{Timeout: job.timeout, Memory: int64(job.memory), Depth: ownDepth, Patterns: ownPatterns}),
+		Services: func(ctx context.Context, iri string) (datasources.Source, error) {
+			return job.openService(ctx, iri)
+		},
+	}
+	// A mistake in the query should not wait for a large file to be indexed. Only
+	// a prefix that is not declared may yet be mended by the sources.
+	_, err := job.parse(vocab.Prefixes())
+	if err != nil && (len(sources)+len(job.graphs) == 0 || !errors.Is(err, syntax.ErrUnknownPrefix)) || err == nil && job.check {
+		return err
+	}
+	members, err := job.openSources(ctx, sources, options.Graphs)
+	if err != nil {
+		return err
+	}
+	options.Prefixes = job.prefixes()
+	query, err := job.parse(options.Prefixes)
+	if err != nil || job.check {
+		return err
+	}
+	if err := job.chooseFormat(query.Form); err != nil {
+		return err
+	}
+	if err := job.openNamedFiles(ctx, query, options.Graphs); err != nil {
+		return err
+	}
+
+	start := time.Now()
+	result, err := sparql.New(options, members...).Do(ctx, sparql.Request{Query: job.text, Base: job.base, Explain: job.explain})
+	if err != nil {
+		return job.blame(err)
+	}
+	defer result.Close()
+	if err := job.print(result); err != nil || !job.stats {
+		return job.blame(err)
+	}
+	return json.NewEncoder(job.messages).Encode(struct {
+		Rows     int64            `json:"rows"`
+		MS       float64          `json:"ms"`
+		Requests int64            `json:"requests"`
+		BySource map[string]int64 `json:"requestsBySource,omitempty"`
+	}{result.Rows(), float64(time.Since(start).Microseconds()) / 1000, requests.Total(), requests.BySource()})
+}
+
+// readQuery checks the flags, and sets the query's text and base.
+func (job *queryJob) readQuery(sources []string) (err error) {
+	switch {
+	case job.format != "" && !slices.Contains(queryFormats, job.format):
+		return usageErrorf("--format %q is not one of %s", job.format, strings.Join(queryFormats, ", "))
+	case job.base != "" && !iri.IsAbsolute(job.base):
+		return usageErrorf("--base: %q is not an absolute IRI, such as https://example.org/", job.base)
+	case job.file == "-" && slices.Contains(sources, "-"):
+		return usageErrorf("standard input cannot hold both the query and the data")
+	case job.file == "-":
+		job.text, err = textfile.ReadAll(os.Stdin, "standard input")
+	case job.file != "":
+		job.text, err = textfile.ReadFile(job.file)
+	}
+	if err != nil || job.base != "" {
+		return err
+	}
+	if job.file != "" && job.file != "-" {
+		job.base, err = iri.FromPath(job.file)
+	} else if job.base, err = iri.FromPath("."); !strings.HasSuffix(job.base, "/") {
+		job.base += "/"
+	}
+	return err
+}
+
+func (job *queryJob) parse(prefixes map[string]string) (*syntax.Query, error) {
+	query, err := syntax.Parse(job.text, syntax.Options{Base: job.base, Prefixes: prefixes, MaxDepth: ownDepth, MaxPatterns: ownPatterns})
+	if err != nil && job.file != "" && job.file != "-" {
+		err = fmt.Errorf("%s: %w", job.file, err)
+	}
+	return query, err
+}
+
+func (job *queryJob) openDataset(ctx context.Context, source string) (datasources.Source, error) {
+	d, err := catalog.OpenDataset(ctx, source, job.open)
+	if err != nil {
+		return nil, err
+	}
+	job.datasets = append(job.datasets, d)
+	return d.Source, nil
+}
+
+// openSources returns the default graph's sources, and adds those of --graph to graphs.
+func (job *queryJob) openSources(ctx context.Context, sources []string, graphs map[string]datasources.Source) ([]datasources.Source, error) {
+	members := make([]datasources.Source, len(sources))
+	var err error
+	for i, source := range sources {
+		if members[i], err = job.openDataset(ctx, source); err != nil {
+			return nil, err
+		}
+	}
+	for _, graph := range job.graphs {
+		name, file := splitGraph(graph)
+		if name == "" || file == "" {
+			return nil, usageErrorf("--graph %q is not of the form IRI=FILE", graph)
+		}
+		if name = iri.Resolve(job.base, name); graphs[name] != nil {
+			return nil, usageErrorf("--graph names <%s> twice", name)
+		}
+		if graphs[name], err = job.openDataset(ctx, file); err != nil {
+			return nil, err
+		}
+	}
+	return members, nil
+}
+
+// splitGraph splits IRI=FILE. Either may hold "=", so it looks for a file that exists.
+func splitGraph(text string) (name, file string) {
+	for at, c := range text {
+		if c == '=' {
+			name, file = strings.Trim(text[:at], "<>"), text[at+1:]
+			if _, err := os.Stat(file); err == nil {
+				break
+			}
+		}
+	}
+	return name, file
+}
+
+// openNamedFiles adds the files that FROM and FROM NAMED name by their URLs.
+func (job *queryJob) openNamedFiles(ctx context.Context, query *syntax.Query, graphs map[string]datasources.Source) error {
+	for _, name := range slices.Concat(query.From, query.FromNamed) {
+		u, err := url.Parse(name)
+		if err != nil || u.Scheme != "file" || graphs[name] != nil {
+			continue
+		}
+		if info, err := os.Stat(filepath.FromSlash(u.Path)); err != nil || info.IsDir() {
+			continue // it may name a graph within a source
+		}
+		if graphs[name], err = job.openDataset(ctx, filepath.FromSlash(u.Path)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (job *queryJob) openService(context.Context, string) (datasources.Source, error) {
+	return nil, errors.ErrUnsupported
+}
+
+func (job *queryJob) prefixes() map[string]string {
+	var all []map[string]string
+	for _, d := range job.datasets {
+		all = append(all, d.Prefixes)
+	}
+	return prefixes.Merge(append(all, vocab.Prefixes())...)
+}
+
+// blame adds to a source's error the name that the user knows it by.
+func (job *queryJob) blame(err error) error {
+	if failure, ok := errors.AsType[*sparql.SourceError](err); ok && failure.Index >= 0 && !strings.Contains(err.Error(), job.datasets[failure.Index].Name) {
+		return fmt.Errorf("source %s: %w", job.datasets[failure.Index].Name, err)
+	}
+	return err
+}
+
+func (job *queryJob) close() {
+	for _, d := range job.datasets {
+		d.Close()
+	}
+}

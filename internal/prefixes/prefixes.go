@@ -1,0 +1,39 @@
+// Package prefixes abbreviates IRIs for people to read.
+package prefixes
+
+import (
+	"maps"
+	"strings"
+)
+
+// Split returns the prefix, with its colon, whose namespace is the longest that
+// begins iri, and the rest of iri. With no such prefix, it returns "" and iri.
+func Split(prefixes map[string]string, iri string) (prefix, rest string) {
+	rest = iri
+	for name, namespace := range prefixes {
+		local, ok := strings.CutPrefix(iri, namespace)
+		// Ties go by name, so that equal data gives equal output.
+		if ok && local != "" && (len(local) < len(rest) || len(local) == len(rest) && name+":" < prefix) {
+			prefix, rest = name+":", local
+		}
+	}
+	return prefix, rest
+}
+
+// Shorten returns iri as a prefixed name, or else in angle brackets.
+func Shorten(prefixes map[string]string, iri string) string {
+	if prefix, rest := Split(prefixes, iri); prefix != "" {
+		return prefix + rest
+	}
+	return "<" + iri + ">"
+}
+
+// Merge returns all the prefixes. Where a name has several namespaces, the
+// first counts.
+func Merge(all ...map[string]string) map[string]string {
+	merged := map[string]string{}
+	for i := len(all) - 1; i >= 0; i-- {
+		maps.Copy(merged, all[i])
+	}
+	return merged
+}

@@ -1,0 +1,147 @@
+package sparql
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/internal/budget"
+	"github.com/sherd/sherd/sparql/internal/dataset"
+	"github.com/sherd/sherd/sparql/internal/exec"
+	"github.com/sherd/sherd/sparql/internal/plan"
+	"github.com/sherd/sherd/sparql/syntax"
+)
+
+// Options configures an [Engine]. The zero value is ready for use.
+type Options struct {
+	// Graphs adds the default graph of each source as the named graph with that IRI.
+	Graphs map[string]datasources.Source
+	// Prefixes are declared for every query.
+	Prefixes map[string]string
+	// Limiter, if set, bounds what queries may use.
+	Limiter *Limiter
+	// Services, if set, returns the source that a SERVICE clause names, or says
+	// why it may not be asked. It is called once for each IRI in a query, and
+	// may be called for several queries at once.
+	Services func(ctx context.Context, iri string) (datasources.Source, error)
+}
+
+// An Engine answers queries over fixed sources. It is safe for concurrent use.
+type Engine struct {
+	options Options
+	members *dataset.Members
+}
+
+// New returns an engine whose default graph is the merge of the sources'
+// default graphs, and whose named graphs are theirs.
+func New(options Options, sources ...datasources.Source) *Engine {
+	if options.Limiter == nil {
+		options.Limiter = unlimited
+	}
+	var members []*dataset.Member
+	for _, source := range sources {
+		members = append(members, &dataset.Member{Source: source})
+	}
+	for _, name := range slices.Sorted(maps.Keys(options.Graphs)) {
+		members = append(members, &dataset.Member{Source: options.Graphs[name], Graph: rdf.NewIRI(name)})
+	}
+	return &Engine{options, dataset.NewMembers(members)}
+}
+
+// A Request is a query with what the SPARQL protocol may send along.
+type Request struct {
+	Query string
+	// Base resolves the query's relative IRIs.
+	Base string
+	// DefaultGraphs and NamedGraphs, if either has an IRI, replace the query's
+	// FROM and FROM NAMED. Both choose among the engine's named graphs; nothing
+	// is fetched.
+	DefaultGraphs, NamedGraphs []string
+	// Explain makes [Result.Plan] tell the real rows and time of each step.
+	Explain bool
+}
+
+// Query starts a query, as [Engine.Do] does.
+func (e *Engine) Query(ctx context.Context, query string) (*Result, error) {
+	return e.Do(ctx, Request{Query: query})
+}
+
+// Do parses and plans a query. The result is computed as it is read, until ctx
+// ends, and must be closed. A malformed query gives a [*syntax.Error].
+func (e *Engine) Do(ctx context.Context, request Request) (*Result, error) {
+	limits := e.options.Limiter.limits
+	if limits.Length > 0 && len(request.Query) > limits.Length {
+		return nil, fmt.Errorf("%w: it is %d bytes long, and the limit is %d", syntax.ErrTooComplex, len(request.Query), limits.Length)
+	}
+	share, err := e.options.Limiter.pool.Admit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return e.start(share, request)
+}
+
+// start takes the budget over.
+func (e *Engine) start(share *budget.Budget, request Request) (result *Result, err error) {
+	r := &Result{budget: share, measure: request.Explain, services: &services{engine: e}, started: time.Now()}
+	defer func() {
+		if result == nil {
+			r.Close()
+		}
+	}()
+	limits := e.options.Limiter.limits
+	r.query, err = syntax.Parse(request.Query, syntax.Options{
+		Base: request.Base, Prefixes: e.options.Prefixes, MaxDepth: limits.Depth, MaxPatterns: limits.Patterns,
+	})
+	if err != nil {
+		return nil, err
+	}
+	from, fromNamed := r.query.From, r.query.FromNamed
+	if len(request.DefaultGraphs)+len(request.NamedGraphs) > 0 {
+		from, fromNamed = request.DefaultGraphs, request.NamedGraphs
+	}
+	if r.dataset, err = e.members.Open(from, fromNamed); err != nil {
+		return nil, err
+	}
+	if r.main, err = r.evaluate(r.query); err != nil {
+		return nil, err
+	}
+	r.planning = time.Since(r.started)
+	return r, nil
+}
+
+// An evaluation is the solutions of one graph pattern. DESCRIBE takes several.
+type evaluation struct {
+	plan *plan.Plan
+	run  *exec.Run
+	vars []string
+}
+
+func (r *Result) evaluate(query *syntax.Query) (e evaluation, err error) {
+	defer store.Recover(store.Guard(), r.dataset.Name(), &err)
+	translated := algebra.Translate(query)
+	e.plan, err = plan.Make(r.budget.Context(), translated, plan.Options{
+		Dataset: r.dataset, Services: r.services.resolve,
+		OnlyFirst: query.Form == syntax.Ask, AsSet: query.Form == syntax.Describe || query.Reduced,
+	})
+	if err != nil {
+		return e, err
+	}
+	for _, v := range translated.Output {
+		e.vars = append(e.vars, translated.Names[v])
+	}
+	e.run = exec.Start(e.plan, translated.Output, exec.Options{
+		Dataset: r.dataset, Budget: r.budget, Base: r.query.Base, Measure: r.measure,
+		BeforeWait: func() {
+			if r.beforeWait != nil {
+				r.beforeWait()
+			}
+		},
+	})
+	return e, nil
+}

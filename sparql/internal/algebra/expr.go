@@ -1,0 +1,109 @@
+package algebra
+
+import (
+	"slices"
+
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/syntax"
+)
+
+// An Expr is an expression. It has the shape of a [syntax.Expr], but aggregates
+// have become variables.
+type Expr struct {
+	Kind syntax.ExprKind
+	Name string
+	Term rdf.Term
+	Args []*Expr
+	// Var is the variable; or, for EXISTS, the one that receives its outcome
+	// before the expression is evaluated.
+	Var     Var
+	Pattern Node
+
+	// Reads holds the variables that evaluation reads.
+	Reads Set
+	// Mentioned holds those, and every variable within EXISTS.
+	Mentioned Set
+	// Tests lists the EXISTS within the expression.
+	Tests []*Expr
+	// Random is set if two evaluations on one solution may differ.
+	Random bool
+}
+
+// NewVariable returns the expression that reads v.
+func NewVariable(v Var) *Expr {
+	return &Expr{Kind: syntax.Variable, Var: v, Reads: Set{v}, Mentioned: Set{v}}
+}
+
+// NewBound returns the test of whether v is bound, or of whether it is not.
+func NewBound(v Var, bound bool) *Expr {
+	e := newCall(syntax.Builtin, "BOUND", NewVariable(v))
+	if !bound {
+		e = newCall(syntax.Operator, "!", e)
+	}
+	return e
+}
+
+func newConstant(term rdf.Term) *Expr { return &Expr{Kind: syntax.Constant, Term: term} }
+
+func newCall(kind syntax.ExprKind, name string, args ...*Expr) *Expr {
+	e := &Expr{Kind: kind, Name: name, Args: args}
+	e.Random = kind == syntax.Builtin && slices.Contains([]string{"RAND", "UUID", "STRUUID", "BNODE"}, name)
+	for _, arg := range args {
+		e.Reads, e.Mentioned = e.Reads.Union(arg.Reads), e.Mentioned.Union(arg.Mentioned)
+		e.Tests, e.Random = append(e.Tests, arg.Tests...), e.Random || arg.Random
+	}
+	return e
+}
+
+func newExists(pattern Node, outcome Var) *Expr {
+	e := &Expr{Kind: syntax.Exists, Var: outcome, Pattern: pattern, Reads: Set{outcome}, Mentioned: pattern.Vars().Mentioned}
+	e.Tests = []*Expr{e}
+	return e
+}
+
+// Is reports whether e applies the operator or built-in function of that name.
+func (e *Expr) Is(name string) bool {
+	return e.Name == name && (e.Kind == syntax.Operator || e.Kind == syntax.Builtin)
+}
+
+// AlwaysDefined reports whether e surely has a value when the variables bound
+// have one.
+func (e *Expr) AlwaysDefined(bound Set) bool {
+	return e.Kind == syntax.Constant || e.Kind == syntax.Variable && bound.Has(e.Var)
+}
+
+// Syntax returns the expression as a syntax tree, given the variables' names.
+// An EXISTS appears as the variable that holds its outcome.
+func (e *Expr) Syntax(names []string) *syntax.Expr {
+	if e.Var != 0 {
+		return &syntax.Expr{Kind: syntax.Variable, Name: names[e.Var]}
+	}
+	tree := &syntax.Expr{Kind: e.Kind, Name: e.Name, Term: e.Term}
+	for _, arg := range e.Args {
+		tree.Args = append(tree.Args, arg.Syntax(names))
+	}
+	return tree
+}
+
+// Syntax returns the slot as a node of a syntax tree.
+func (s Slot) Syntax(names []string) syntax.Node {
+	return syntax.Node{Var: names[s.Var], Term: s.Term}
+}
+
+// conjuncts appends the conditions that must all hold for e to hold as a filter.
+func conjuncts(list []*Expr, e *Expr) []*Expr {
+	if !e.Is("&&") {
+		return append(list, e)
+	}
+	for _, arg := range e.Args {
+		list = conjuncts(list, arg)
+	}
+	return list
+}
+
+func mentionedBy(exprs []*Expr) (vars Set) {
+	for _, e := range exprs {
+		vars = vars.Union(e.Mentioned)
+	}
+	return vars
+}

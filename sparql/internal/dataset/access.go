@@ -1,0 +1,223 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+)
+
+// Parallel is how many requests a query has under way at once, at most.
+const Parallel = 16
+
+// An Access says where the matches of a triple pattern are.
+type Access struct {
+	// Count is the number of matches, or an estimate. If it is 0, there are none.
+	Count int64
+	// Stored is set if they are all in the primary store.
+	Stored *Stored
+	// Parts holds, otherwise, a feed for each source and graph that has some.
+	Parts []*Part
+}
+
+// A Stored is a pattern over the primary store.
+type Stored struct {
+	// IDs holds each position's constant and Vars its variable. The default
+	// graph has neither.
+	IDs  store.Quad
+	Vars [4]algebra.Var
+	// Orders holds the orders of the tries that have the pattern's graphs.
+	Orders []store.Order
+}
+
+// Constants tells which positions hold a constant.
+func (s *Stored) Constants() (bound [4]bool) {
+	for position, id := range s.IDs {
+		bound[position] = id != 0
+	}
+	return bound
+}
+
+// A probe is a source's first answer to a pattern.
+type probe struct {
+	count int64
+	// quads, until it is taken, spares a download its first request.
+	mu    sync.Mutex
+	quads iter.Seq2[rdf.Quad, error]
+}
+
+func (p *probe) take() iter.Seq2[rdf.Quad, error] {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	quads := p.quads
+	p.quads = nil
+	return quads
+}
+
+// Probe asks the sources for the counts of all the patterns at once, so that
+// Resolve need not wait for each in turn.
+func (d *Dataset) Probe(ctx context.Context, triples []*algebra.Triple) error {
+	if len(d.members.list) == 1 && d.members.primary != nil {
+		return nil
+	}
+	var parts []*Part
+	for _, triple := range triples {
+		parts = append(parts, d.candidates(triple)...)
+	}
+	return d.probe(ctx, parts)
+}
+
+func (d *Dataset) probe(ctx context.Context, parts []*Part) error {
+	// The probes' quads outlive this call, so a failure cannot cancel ctx; the
+	// end of the query does.
+	var group errgroup.Group
+	group.SetLimit(Parallel)
+	for _, part := range parts {
+		key := countKey{part.member, part.pattern}
+		if part.probe = d.probes[key]; part.probe != nil {
+			continue
+		}
+		part.probe = &probe{}
+		d.probes[key] = part.probe
+		if _, remote := part.member.Source.(datasources.Remote); !remote {
+			if err := part.probe.ask(ctx, key); err != nil {
+				return cmp.Or(err, group.Wait())
+			}
+		} else if count, cached := d.members.counts.GetIfPresent(key); cached {
+			part.probe.count = count
+		} else {
+			group.Go(func() error {
+				err := part.probe.ask(ctx, key)
+				if err == nil {
+					d.members.counts.Set(key, part.probe.count)
+				}
+				return err
+			})
+		}
+	}
+	return group.Wait()
+}
+
+func (p *probe) ask(ctx context.Context, key countKey) error {
+	matches, err := key.member.Source.Match(ctx, key.pattern, datasources.Span{})
+	p.count, p.quads = matches.Count, matches.Quads
+	return key.member.failed(err)
+}
+
+// candidates returns a part for each member and graph that may match a pattern.
+func (d *Dataset) candidates(triple *algebra.Triple) (parts []*Part) {
+	slots := triple.Slots
+	anyGraph, graphs := slots[store.Graph].Var != 0, []rdf.Term{slots[store.Graph].Term}
+	switch {
+	case !d.chosen || anyGraph:
+	case graphs[0].IsZero():
+		graphs = d.from
+	case !slices.Contains(d.fromNamed, graphs[0]):
+		return nil
+	}
+	for _, member := range d.members.list {
+		for _, graph := range graphs {
+			pattern := datasources.Pattern{Subject: slots[0].Term, Predicate: slots[1].Term, Object: slots[2].Term}
+			switch {
+			case graph == member.Graph && !anyGraph, anyGraph && !member.Graph.IsZero():
+				pattern.DefaultGraph = true
+			case member.Graph.IsZero() && datasources.HasNamedGraphs(member.Source):
+				pattern.Graph = graph
+			default:
+				continue
+			}
+			parts = append(parts, &Part{member: member, pattern: pattern, triple: triple})
+		}
+	}
+	return parts
+}
+
+// Resolve returns where the matches of a pattern are.
+func (d *Dataset) Resolve(ctx context.Context, triple *algebra.Triple) (*Access, error) {
+	if access := d.accesses[triple]; access != nil {
+		return access, nil
+	}
+	access := &Access{Parts: d.candidates(triple)}
+	if !d.allStored(access.Parts) {
+		if err := d.probe(ctx, access.Parts); err != nil {
+			return nil, err
+		}
+		access.Parts = slices.DeleteFunc(access.Parts, func(p *Part) bool { return p.probe.count == 0 })
+		for _, part := range access.Parts {
+			access.Count += part.probe.count
+		}
+	}
+	if d.allStored(access.Parts) {
+		if err := d.resolveStored(access); err != nil {
+			return nil, err
+		}
+	}
+	d.accesses[triple] = access
+	return access, nil
+}
+
+func (d *Dataset) allStored(parts []*Part) bool {
+	return len(parts) == 1 && parts[0].member == d.members.primary &&
+		(parts[0].member.Graph.IsZero() || parts[0].triple.Slots[store.Graph].Var == 0)
+}
+
+func (d *Dataset) resolveStored(access *Access) error {
+	part := access.Parts[0]
+	stored := &Stored{Orders: store.QuadOrders}
+	if part.pattern.DefaultGraph {
+		stored.Orders = store.TripleOrders
+	}
+	*access = Access{}
+	for position, term := range [...]rdf.Term{part.pattern.Subject, part.pattern.Predicate, part.pattern.Object, part.pattern.Graph} {
+		stored.Vars[position], stored.IDs[position] = part.triple.Slots[position].Var, d.Terms.ID(term)
+		if !d.Terms.InStore(stored.IDs[position]) {
+			return nil
+		}
+	}
+	order := stored.AnyOrder()
+	trie, err := d.Trie(order)
+	if err != nil {
+		return err
+	}
+	access.Stored, access.Count = stored, store.Rows(trie, len(order), order.Prefix(nil, stored.IDs)).Len()
+	return nil
+}
+
+// AnyOrder returns an order that begins with the pattern's constants.
+func (s *Stored) AnyOrder() store.Order { return store.OrderFor(s.Constants(), len(s.Orders[0]) == 4) }
+
+// OrderBy returns an order that has the pattern's constants and then position,
+// or "" if there is none.
+func (s *Stored) OrderBy(position int) store.Order {
+	constants := s.Constants()
+	for _, order := range s.Orders {
+		if n := len(order.Prefix(make([]store.ID, 0, 4), s.IDs)); n < len(order) && order.BeginsWith(constants) && order.Position(n) == position {
+			return order
+		}
+	}
+	return ""
+}
+
+// Distinct returns how many terms a stored pattern's matches have in a position:
+// exactly if an order lists them, and otherwise a bound.
+func (d *Dataset) Distinct(access *Access, position int) (int64, error) {
+	order, prefix := access.Stored.OrderBy(position), []store.ID(nil)
+	if order != "" {
+		prefix = order.Prefix(nil, access.Stored.IDs)
+	} else {
+		order = (&Stored{Orders: access.Stored.Orders}).OrderBy(position)
+	}
+	trie, err := d.Trie(order)
+	if err != nil {
+		return 0, err
+	}
+	return min(access.Count, store.Below(trie, len(order), prefix).Len()), nil
+}

@@ -1,0 +1,157 @@
+package dataset
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+)
+
+// A Dataset is the graphs that one query sees. One goroutine uses it at a time.
+type Dataset struct {
+	Terms *Terms
+
+	members *Members
+	// chosen is set if the query names its graphs, in from and fromNamed.
+	chosen          bool
+	from, fromNamed []rdf.Term
+	accesses        map[*algebra.Triple]*Access
+	probes          map[countKey]*probe
+	graphNames      []rdf.Term
+}
+
+// Open returns the dataset of a query. Without from and fromNamed, the default
+// graph is the merge of the members' default graphs, and every named graph is
+// there. With either, the query sees only the named graphs that they list.
+func (m *Members) Open(from, fromNamed []string) (*Dataset, error) {
+	d := &Dataset{
+		Terms: &Terms{primary: m.primary, ids: map[rdf.Term]store.ID{}}, members: m,
+		chosen: len(from)+len(fromNamed) > 0, from: distinctIRIs(from), fromNamed: distinctIRIs(fromNamed),
+		accesses: map[*algebra.Triple]*Access{}, probes: map[countKey]*probe{},
+	}
+	if m.store != nil {
+		base, err := m.store.Dictionary()
+		if err != nil {
+			return nil, m.primary.failed(err)
+		}
+		d.Terms.base, d.Terms.baseMax = base, base.MaxID()
+	}
+	return d, nil
+}
+
+func distinctIRIs(iris []string) (terms []rdf.Term) {
+	for _, iri := range slices.Compact(slices.Sorted(slices.Values(iris))) {
+		terms = append(terms, rdf.NewIRI(iri))
+	}
+	return terms
+}
+
+// Trie returns one of the primary store's tries.
+func (d *Dataset) Trie(order store.Order) (store.Trie, error) {
+	trie, err := d.members.store.Trie(order)
+	return trie, d.members.primary.failed(err)
+}
+
+// Name returns what to blame for a fault while reading the dataset's store.
+func (d *Dataset) Name() string {
+	if d.members.store == nil {
+		return "the dataset"
+	}
+	return d.members.store.Name()
+}
+
+// HidesGraphs reports whether a pattern with a variable for its graph may match
+// in graphs that the query does not see, and so must be joined with GraphNames.
+func (d *Dataset) HidesGraphs() bool { return d.chosen }
+
+// HasGraph reports whether the dataset has a graph of that name.
+func (d *Dataset) HasGraph(ctx context.Context, name rdf.Term) (bool, error) {
+	if d.chosen {
+		return slices.Contains(d.fromNamed, name), nil
+	}
+	for _, member := range d.members.list {
+		if member.Graph == name {
+			return true, nil
+		} else if !member.Graph.IsZero() || !datasources.HasNamedGraphs(member.Source) {
+			continue
+		}
+		matches, err := member.Source.Match(ctx, datasources.Pattern{Graph: name}, datasources.Span{Limit: 1})
+		if err != nil {
+			return false, member.failed(err)
+		}
+		for _, err := range matches.Quads {
+			return err == nil, member.failed(err)
+		}
+	}
+	return false, nil
+}
+
+// GraphNames returns the names of the named graphs. A source with no store is
+// read whole to find them.
+func (d *Dataset) GraphNames(ctx context.Context) ([]rdf.Term, error) {
+	if d.chosen {
+		return d.fromNamed, nil
+	} else if d.graphNames != nil {
+		return d.graphNames, nil
+	}
+	names, seen := []rdf.Term{}, map[rdf.Term]bool{{}: true}
+	for _, member := range d.members.list {
+		err := member.graphNames(ctx, func(name rdf.Term) {
+			if name = member.outward(name); !seen[name] {
+				names, seen[name] = append(names, name), true
+			}
+		})
+		if err != nil {
+			return nil, member.failed(err)
+		}
+	}
+	d.graphNames = names
+	return names, nil
+}
+
+func (m *Member) graphNames(ctx context.Context, add func(rdf.Term)) error {
+	if add(m.Graph); !m.Graph.IsZero() || !datasources.HasNamedGraphs(m.Source) {
+		return nil
+	}
+	if s, ok := store.Of(m.Source); ok {
+		return storedGraphNames(s, add)
+	}
+	if querier, ok := m.Source.(datasources.Querier); ok {
+		for row, err := range querier.Select(ctx, []string{"g"}, "{ SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } } }") {
+			if err != nil {
+				return err
+			}
+			add(row[0])
+		}
+		return nil
+	}
+	matches, err := m.Source.Match(ctx, datasources.Pattern{}, datasources.Span{})
+	if err != nil {
+		return err
+	}
+	for q, err := range matches.Quads {
+		if err != nil {
+			return err
+		}
+		add(q.Graph)
+	}
+	return nil
+}
+
+func storedGraphNames(s store.Store, add func(rdf.Term)) error {
+	dictionary, err := s.Dictionary()
+	if err != nil {
+		return err
+	}
+	trie, err := s.Trie("GSPO")
+	if err != nil {
+		return err
+	}
+	for node := range trie.Len(0) {
+		add(rdf.FromKey(string(dictionary.AppendKey(nil, trie.Value(0, node)))))
+	}
+	return nil
+}

@@ -1,0 +1,160 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/syntax"
+)
+
+// A Resolver returns what evaluates the SERVICE clauses that name an IRI.
+type Resolver func(ctx context.Context, iri string) (datasources.Querier, error)
+
+// A Service is the feed of a SERVICE clause.
+type Service struct {
+	Clause  *algebra.Service
+	Resolve Resolver
+	// Replies counts the replies to all clauses of the query. The blank nodes of
+	// each reply are its own.
+	Replies *atomic.Int64
+}
+
+// serviceBlock is how many keys go with one request to a service.
+const serviceBlock = 100
+
+func (s *Service) String() string {
+	if s.Clause.Name.Var != 0 {
+		return "the services that the solutions name"
+	}
+	return s.Clause.Name.Term.Value()
+}
+
+// Price implements [Feed]. Nothing tells how many solutions a service has, so
+// its keys are always sent.
+func (s *Service) Price() Price {
+	return Price{Download: math.Inf(1), Page: 1000, Block: serviceBlock, Remote: true}
+}
+
+// Fetch implements [Feed]. If the service is a variable, it must be in key.
+func (s *Service) Fetch(ctx context.Context, columns, key algebra.Set, keys [][]rdf.Term) Rows {
+	return func(yield func([]rdf.Term, error) bool) {
+		at := key.Index(s.Clause.Name.Var)
+		if at < 0 {
+			s.call(ctx, s.Clause.Name.Term, columns, key, keys, yield)
+			return
+		}
+		for len(keys) > 0 {
+			name := keys[0][at]
+			elsewhere := func(row []rdf.Term) bool { return row[at] != name }
+			if !s.call(ctx, name, columns, key, slices.DeleteFunc(slices.Clone(keys), elsewhere), yield) {
+				return
+			}
+			keys = slices.DeleteFunc(slices.Clone(keys), func(row []rdf.Term) bool { return !elsewhere(row) })
+		}
+	}
+}
+
+// call asks one service, and reports whether to go on. A silent call that fails
+// gives the empty solution for each key, so its rows are held back until it ends.
+func (s *Service) call(ctx context.Context, name rdf.Term, columns, key algebra.Set, keys [][]rdf.Term, yield func([]rdf.Term, error) bool) bool {
+	var held [][]rdf.Term
+	for row, err := range s.rows(ctx, name, columns, key, keys) {
+		switch {
+		case err != nil && (!s.Clause.Silent || ctx.Err() != nil):
+			yield(nil, err)
+			return false
+		case err != nil:
+			held = emptySolutions(columns, key, keys)
+		case s.Clause.Silent:
+			held = append(held, row)
+		case !yield(row, nil):
+			return false
+		}
+	}
+	return !slices.ContainsFunc(held, func(row []rdf.Term) bool { return !yield(row, nil) })
+}
+
+func emptySolutions(columns, key algebra.Set, keys [][]rdf.Term) [][]rdf.Term {
+	rows := make([][]rdf.Term, max(1, len(keys)))
+	for i := range rows {
+		rows[i] = make([]rdf.Term, len(columns))
+		for j, v := range key {
+			rows[i][columns.Index(v)] = keys[i][j]
+		}
+	}
+	return rows
+}
+
+func (s *Service) rows(ctx context.Context, name rdf.Term, columns, key algebra.Set, keys [][]rdf.Term) Rows {
+	return func(yield func([]rdf.Term, error) bool) {
+		if name.Kind() != rdf.IRI {
+			yield(nil, fmt.Errorf("%w: SERVICE needs an IRI, but its variable holds %s", errors.ErrUnsupported, name))
+			return
+		}
+		querier, err := s.Resolve(ctx, name.Value())
+		if err != nil {
+			yield(nil, &ServiceError{name.Value(), err})
+			return
+		}
+		vars, values := namesOf(columns, s.remoteName), s.values(key, keys)
+		nameAt, scope := columns.Index(s.Clause.Name.Var), fmt.Sprintf("r%d_", s.Replies.Add(1))
+		elements := s.Clause.Pattern.Elements
+		if len(values.Vars) > 0 {
+			elements = []syntax.Element{s.Clause.Pattern}
+		}
+		for row, err := range selectWith(ctx, querier, vars, values, elements) {
+			if err != nil {
+				yield(nil, &ServiceError{name.Value(), err})
+				return
+			}
+			for i, term := range row {
+				if isBlank(term) {
+					row[i] = rdf.NewBlankNode(scope + term.Value())
+				}
+			}
+			if nameAt >= 0 && row[nameAt].IsZero() {
+				row[nameAt] = name
+			}
+			if !yield(row, nil) {
+				return
+			}
+		}
+	}
+}
+
+// remoteName returns a variable's name in the clause's pattern. The variable
+// that names the service may not be there, and then gets a name that is not.
+func (s *Service) remoteName(v algebra.Var) string {
+	if i := slices.Index(s.Clause.Columns, v); i >= 0 {
+		return s.Clause.Names[i]
+	}
+	name := "service"
+	for slices.Contains(s.Clause.Names, name) {
+		name += "_"
+	}
+	return name
+}
+
+// values returns the keys as the service gets them: without the variable that
+// names it, and without blank nodes, which match nothing there.
+func (s *Service) values(key algebra.Set, keys [][]rdf.Term) *syntax.Values {
+	sent := key.Intersect(s.Clause.Pushable)
+	values := &syntax.Values{Vars: namesOf(sent, s.remoteName)}
+	for _, terms := range keys {
+		row := make([]rdf.Term, len(sent))
+		for i, v := range sent {
+			row[i] = terms[key.Index(v)]
+		}
+		if !slices.ContainsFunc(row, isBlank) {
+			values.Rows = append(values.Rows, row)
+		}
+	}
+	return values
+}

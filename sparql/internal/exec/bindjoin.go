@@ -1,0 +1,282 @@
+package exec
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/dataset"
+	"github.com/sherd/sherd/sparql/internal/plan"
+)
+
+// A bindJoin is a hash join whose table is fetched as the input calls for it.
+//
+// It works in rounds. Each gathers input until it has enough new keys, fetches
+// their solutions, and joins. The first round is small, for early results, and
+// each later one larger. A feed is downloaded whole as soon as its keys, sent
+// and waiting, would cost as many requests; so whatever the input turns out to
+// be, the join takes less than twice the requests of the better way.
+type bindJoin struct {
+	joiner
+	*plan.Fetch
+	node   *plan.Node
+	stream operator
+	feeds  []*feedState
+	// distinct drops a solution that a second feed repeats.
+	distinct seenSet
+
+	// held keeps the round's input, of which joined solutions are done.
+	held         [][]store.ID
+	size, joined int
+	view         *batch
+	all          []int
+	// rest is a batch of which the solutions from restRow on await the next round.
+	rest    *batch
+	restRow int
+	ended   bool
+	// asked numbers the input's keys, of which the first fetched are in the
+	// table. wanted is how many more the next round gathers, and keyless is set
+	// if a solution lacks its key.
+	asked           *tupleSet
+	fetched, wanted int
+	keyless         bool
+}
+
+// maxHeld is about the most input that one round holds.
+const maxHeld = 64 * batchSize
+
+type feedState struct {
+	dataset.Feed
+	requests   float64
+	downloaded bool
+}
+
+func newBindJoin(r *Run, n *plan.Node, op *plan.Fetch) operator {
+	input := n.Inputs[0].Columns
+	b := &bindJoin{
+		joiner: r.newRelation(op.Vars, op.Key).newJoiner(op.Key, input, n.Columns), Fetch: op, node: n,
+		stream: r.build(n.Inputs[0]), distinct: r.newSeenSet(len(op.Vars)), asked: r.newTupleSet(len(op.Key)),
+		held: make([][]store.ID, len(input)), view: newView(len(input)), all: columnsOf(input, input),
+	}
+	for _, feed := range op.Feeds {
+		b.feeds = append(b.feeds, &feedState{Feed: feed})
+		b.wanted = max(b.wanted, feed.Price().Block, dataset.Parallel/2)
+	}
+	return b
+}
+
+// reset keeps the table: what a feed holds does not depend on the input.
+func (b *bindJoin) reset() {
+	b.stream.reset()
+	b.begin(nil)
+	b.size, b.joined, b.rest, b.ended = 0, 0, nil, false
+}
+
+func (b *bindJoin) next() *batch {
+	for {
+		if out := b.join(); out != nil {
+			return out
+		}
+		if b.joined == b.size {
+			if b.gather(); b.size == 0 {
+				b.begin(nil)
+				return nil
+			}
+			b.fetch()
+		}
+		end := min(b.joined+batchSize, b.size)
+		b.begin(b.view.borrow(&batch{columns: b.held}, b.all, b.joined, end))
+		b.joined = end
+	}
+}
+
+// gather holds the next round's input, and notes its keys.
+func (b *bindJoin) gather() {
+	b.size, b.joined = 0, 0
+	for !b.ended && b.size < maxHeld && b.asked.count-b.fetched < b.wanted {
+		if b.rest == nil {
+			// With nothing to fetch, or a limit to reach, do not wait for more.
+			if b.size > 0 && (b.Eager || b.asked.count == b.fetched || b.allDownloaded()) {
+				return
+			}
+			if b.rest, b.restRow = b.stream.next(), 0; b.rest == nil {
+				b.ended = true
+				return
+			}
+		}
+		start := b.restRow
+		for ; b.restRow < b.rest.n && b.asked.count-b.fetched < b.wanted; b.restRow++ {
+			if b.rest.key(b.key, b.inputKey, b.restRow) {
+				b.asked.add(b.key)
+			} else {
+				b.keyless = true
+			}
+		}
+		for i, column := range b.rest.columns {
+			b.held[i] = append(grown(b.run, b.held[i][:b.size], b.restRow-start, 8), column[start:b.restRow]...)
+		}
+		if b.size += b.restRow - start; b.restRow == b.rest.n {
+			b.rest = nil
+		}
+	}
+}
+
+func (b *bindJoin) allDownloaded() bool {
+	return !slices.ContainsFunc(b.feeds, func(f *feedState) bool { return !f.downloaded })
+}
+
+// A request asks a feed for the solutions of the keys numbered [lo, hi). With
+// no keys, it asks for all solutions, and takes those of the keys from lo on.
+type request struct {
+	feed   dataset.Feed
+	keys   [][]rdf.Term
+	lo, hi int
+}
+
+func (b *bindJoin) fetch() {
+	if b.keyless && b.NeedsKey != 0 {
+		b.run.must(fmt.Errorf("%w: SERVICE ?%s needs its variable bound in every solution before it", errors.ErrUnsupported, b.run.plan.Names[b.NeedsKey]))
+	}
+	var requests []request
+	var keys [][]rdf.Term
+	for _, feed := range b.feeds {
+		price := feed.Price()
+		waiting := math.Ceil(float64(b.asked.count-b.fetched) / float64(price.Block))
+		// The estimate is trusted only where it is far from the balance.
+		expected := b.Keys / float64(price.Block) / 8
+		if feed.downloaded {
+			continue
+		} else if b.keyless || len(b.Key) == 0 || waiting > 0 && (feed.requests+waiting >= price.Download || !b.Eager && !b.ended && expected > price.Download) {
+			feed.downloaded, requests = true, append(requests, request{feed, nil, b.fetched, math.MaxInt})
+			continue
+		}
+		for number := b.fetched + len(keys); number < b.asked.count; number++ {
+			key := make([]rdf.Term, len(b.Key))
+			for i, id := range b.asked.tuple(number) {
+				key[i] = b.run.terms.Term(id)
+			}
+			keys = append(keys, key)
+		}
+		for at := 0; at < len(keys); at += price.Block {
+			block := keys[at:min(at+price.Block, len(keys))]
+			requests = append(requests, request{feed, block, b.fetched + at, b.fetched + at + len(block)})
+		}
+		feed.requests += waiting
+	}
+	b.send(requests)
+	b.fetched = b.asked.count
+	growth := 8
+	if b.Eager {
+		growth = 2
+	}
+	b.wanted = min(growth*b.wanted, maxHeld)
+	b.note()
+}
+
+// A delivery is some of the solutions that a request has brought.
+type delivery struct {
+	request *request
+	rows    [][]rdf.Term
+}
+
+// send runs the requests, several at once, and adds what they bring to the table.
+func (b *bindJoin) send(requests []request) {
+	if len(requests) == 0 {
+		return
+	}
+	ctx, cancel := context.WithCancel(b.run.Budget.Context())
+	deliveries := make(chan delivery, dataset.Parallel)
+	var err error
+	go func() {
+		defer close(deliveries)
+		group, ctx := errgroup.WithContext(ctx)
+		group.SetLimit(dataset.Parallel)
+		for i := 0; i < len(requests) && ctx.Err() == nil; i++ {
+			group.Go(func() error { return b.deliver(ctx, &requests[i], deliveries) })
+		}
+		err = group.Wait()
+	}()
+	defer func() {
+		// After an abort, no goroutine may be left reading a source.
+		cancel()
+		for range deliveries { //nolint:revive // draining is the point
+		}
+	}()
+	ids := make([]store.ID, len(b.Vars))
+	for {
+		var d delivery
+		if b.run.wait(b.Feeds, func() { d = <-deliveries }); d.request == nil {
+			break
+		}
+		for _, row := range d.rows {
+			for i, term := range row {
+				ids[i] = b.run.terms.ID(term)
+			}
+			if b.answers(d.request, ids) && (len(b.feeds) == 1 || b.distinct.add(ids)) {
+				b.add(ids)
+			}
+		}
+		b.run.check()
+	}
+	b.run.must(err)
+	b.run.check()
+}
+
+func (b *bindJoin) deliver(ctx context.Context, r *request, deliveries chan<- delivery) error {
+	key := b.Key
+	if r.keys == nil {
+		key = nil
+	}
+	var rows [][]rdf.Term
+	for row, err := range r.feed.Fetch(ctx, b.Vars, key, r.keys) {
+		if err != nil {
+			return err
+		}
+		if rows = append(rows, row); len(rows) == batchSize {
+			deliveries <- delivery{r, rows}
+			if rows = nil; ctx.Err() != nil {
+				return ctx.Err()
+			}
+		}
+	}
+	deliveries <- delivery{r, rows}
+	return nil
+}
+
+// answers reports whether a solution is one that the request is responsible
+// for. A download repeats what earlier rounds brought, and an endpoint that
+// compares by value may answer for a key that it was not sent.
+func (b *bindJoin) answers(r *request, row []store.ID) bool {
+	key, complete := b.keyOf(row)
+	number := b.asked.find(key)
+	if !complete || number < 0 {
+		return r.keys == nil
+	}
+	return r.lo <= number && number < r.hi
+}
+
+func (b *bindJoin) note() {
+	stats := b.run.stats[b.node]
+	if stats == nil {
+		return
+	}
+	notes := make([]string, len(b.feeds))
+	for i, feed := range b.feeds {
+		switch {
+		case !feed.downloaded:
+			notes[i] = fmt.Sprintf("sent %d keys", b.asked.count)
+		case feed.requests > 0:
+			notes[i] = "sent keys, then downloaded"
+		default:
+			notes[i] = "downloaded"
+		}
+	}
+	stats.Note = strings.Join(notes, ", ")
+}

@@ -1,0 +1,94 @@
+package exec
+
+import (
+	"iter"
+
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/plan"
+)
+
+// A download yields all the solutions of some feeds, a page at a time, and asks
+// for no page before it is needed.
+type download struct {
+	*plan.Fetch
+	run  *Run
+	feed int
+	pull func() ([]rdf.Term, error, bool)
+	stop func()
+	seen seenSet
+
+	rows [][]rdf.Term
+	ids  []store.ID
+	from []int
+	out  *batch
+}
+
+func newDownload(r *Run, n *plan.Node, op *plan.Fetch) operator {
+	d := &download{
+		Fetch: op, run: r, seen: r.newSeenSet(len(op.Vars)), ids: make([]store.ID, len(op.Vars)),
+		from: columnsOf(n.Columns, op.Vars), out: r.newBatch(len(n.Columns)),
+	}
+	r.cleanup = append(r.cleanup, d.close)
+	return d
+}
+
+func (d *download) close() {
+	if d.stop != nil {
+		d.stop()
+	}
+	d.pull, d.stop = nil, nil
+}
+
+func (d *download) reset() {
+	d.close()
+	d.seen.clear()
+	d.feed = 0
+}
+
+func (d *download) next() *batch {
+	for d.out.n = 0; d.out.n == 0; {
+		if d.feed == len(d.Feeds) {
+			return nil
+		}
+		var err error
+		d.run.wait(d.Feeds[d.feed:d.feed+1], func() { err = d.readPage() })
+		d.run.must(err)
+		for _, row := range d.rows {
+			for i, term := range row {
+				d.ids[i] = d.run.terms.ID(term)
+			}
+			if len(d.Feeds) == 1 || d.seen.add(d.ids) {
+				for i, source := range d.from {
+					d.out.columns[i][d.out.n] = d.ids[source]
+				}
+				d.out.n++
+			}
+		}
+		d.run.check()
+	}
+	return d.out
+}
+
+func (d *download) readPage() error {
+	feed := d.Feeds[d.feed]
+	if d.pull == nil {
+		d.pull, d.stop = iter.Pull2(feed.Fetch(d.run.Budget.Context(), d.Vars, nil, nil))
+	}
+	size := batchSize
+	if price := feed.Price(); price.Remote {
+		size = min(size, price.Page)
+	}
+	for d.rows = d.rows[:0]; len(d.rows) < size; {
+		row, err, more := d.pull()
+		if !more {
+			d.close()
+			d.feed++
+			break
+		} else if err != nil {
+			return err
+		}
+		d.rows = append(d.rows, row)
+	}
+	return nil
+}

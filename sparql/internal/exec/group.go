@@ -1,0 +1,215 @@
+package exec
+
+import (
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/internal/expr"
+	"github.com/sherd/sherd/sparql/internal/plan"
+)
+
+type group struct {
+	run        *Run
+	input      operator
+	keyColumns []int
+	key        []store.ID
+	groups     *tupleSet
+	// numbers holds the group of each solution of the present batch.
+	numbers    []uint64
+	aggregates []*aggregate
+
+	// An output column is a part of the key, or else an aggregate.
+	fromKey       []int
+	fromAggregate []*aggregate
+	computed      bool
+	yielded       int
+	out           *batch
+}
+
+func newGroup(r *Run, n *plan.Node, op *plan.Group) operator {
+	input := n.Inputs[0]
+	g := &group{
+		run: r, input: r.build(input), keyColumns: columnsOf(op.Keys, input.Columns), key: make([]store.ID, len(op.Keys)),
+		groups: r.newTupleSet(len(op.Keys)), numbers: r.newColumn(),
+		fromKey: columnsOf(n.Columns, op.Keys), fromAggregate: make([]*aggregate, len(n.Columns)), out: r.newBatch(len(n.Columns)),
+	}
+	for _, a := range op.Aggregates {
+		if column := n.Columns.Index(a.Var); column >= 0 {
+			g.fromAggregate[column] = r.newAggregate(a, input.Columns, len(op.Keys) > 0)
+			g.aggregates = append(g.aggregates, g.fromAggregate[column])
+		}
+	}
+	return g
+}
+
+func (g *group) reset() {
+	g.input.reset()
+	g.groups.clear()
+	g.computed, g.yielded = false, 0
+}
+
+func (g *group) compute() {
+	for _, a := range g.aggregates {
+		a.clear()
+	}
+	if len(g.key) == 0 {
+		g.groups.add(nil)
+		clear(g.numbers)
+	}
+	for in := g.input.next(); in != nil; in = g.input.next() {
+		for row := 0; row < in.n && len(g.key) > 0; row++ {
+			if row > 0 && g.sameKey(in, row) {
+				g.numbers[row] = g.numbers[row-1]
+				continue
+			}
+			in.key(g.key, g.keyColumns, row)
+			number, _ := g.groups.add(g.key)
+			g.numbers[row] = uint64(number)
+		}
+		for _, a := range g.aggregates {
+			a.add(in, g.numbers[:in.n], g.groups.count)
+		}
+	}
+	g.computed = true
+}
+
+// sameKey reports whether a solution has the key of the one before.
+func (g *group) sameKey(in *batch, row int) bool {
+	for _, column := range g.keyColumns {
+		if column >= 0 && in.columns[column][row] != in.columns[column][row-1] {
+			return false
+		}
+	}
+	return true
+}
+
+func (g *group) next() *batch {
+	if !g.computed {
+		g.compute()
+	}
+	if g.out.n = min(batchSize, g.groups.count-g.yielded); g.out.n == 0 {
+		return nil
+	}
+	for i, column := range g.out.columns {
+		g.run.check()
+		for row := range g.out.n {
+			if a := g.fromAggregate[i]; a != nil {
+				column[row] = a.result(g.yielded + row)
+			} else {
+				column[row] = g.groups.tuple(g.yielded + row)[g.fromKey[i]]
+			}
+		}
+	}
+	g.yielded += g.out.n
+	return g.out
+}
+
+// An aggregate computes one function of every group.
+type aggregate struct {
+	algebra.Aggregate
+	run *Run
+	// The argument is read as IDs where it is counted or must be distinct, and
+	// as values otherwise.
+	ids      *computedColumn
+	evaluate expr.Func
+	// tuple holds what DISTINCT compares: the argument or the star's variables,
+	// and then the group if there are several.
+	star    []int
+	tuple   []store.ID
+	grouped bool
+	seen    seenSet
+
+	counts      []int64
+	countIDs    countIDs
+	accumulator expr.Accumulator
+}
+
+func (r *Run) newAggregate(definition algebra.Aggregate, input algebra.Set, grouped bool) *aggregate {
+	a := &aggregate{Aggregate: definition, run: r, star: columnsOf(definition.Star, input), grouped: grouped}
+	width := len(a.star)
+	if a.Arg != nil && (a.Distinct || a.Function == "COUNT") {
+		a.ids, width = r.newComputedColumn(a.Arg, input), 1
+	} else if a.Arg != nil {
+		a.evaluate = r.compile(a.Arg, input)
+	}
+	if grouped {
+		width++
+	}
+	a.tuple, a.seen = make([]store.ID, width), r.newSeenSet(width)
+	return a
+}
+
+func (a *aggregate) clear() {
+	a.seen.clear()
+	if a.counts = a.counts[:0]; a.Function != "COUNT" {
+		a.accumulator = expr.NewAccumulator(a.Function, a.Separator)
+	}
+}
+
+// add adds a batch, whose solutions belong to the groups numbers, of which
+// there are now count.
+func (a *aggregate) add(in *batch, numbers []uint64, count int) {
+	var ids []store.ID
+	if a.ids != nil {
+		ids = a.ids.of(in, a.run.serials(in))
+	}
+	if a.accumulator != nil {
+		a.accumulate(in, numbers, ids)
+		return
+	}
+	old := len(a.counts)
+	a.counts = grown(a.run, a.counts, count-old, 8)[:count]
+	clear(a.counts[old:])
+	if ids == nil && !a.Distinct && !a.grouped {
+		a.counts[0] += int64(in.n)
+		return
+	}
+	for row, number := range numbers {
+		if (ids == nil || ids[row] != 0) && (!a.Distinct || a.isNew(in, row, ids, number)) {
+			a.counts[number]++
+		}
+	}
+}
+
+func (a *aggregate) isNew(in *batch, row int, ids []store.ID, number uint64) bool {
+	if ids != nil {
+		a.tuple[0] = ids[row]
+	} else {
+		in.key(a.tuple, a.star, row)
+	}
+	if a.grouped {
+		a.tuple[len(a.tuple)-1] = number
+	}
+	return a.seen.add(a.tuple)
+}
+
+func (a *aggregate) accumulate(in *batch, numbers []uint64, ids []store.ID) {
+	row := expr.Row{Columns: in.columns}
+	for i, number := range numbers {
+		if i%rowsPerCheck == 0 {
+			a.run.check()
+		}
+		var value expr.Value
+		if row.Index = i; ids == nil {
+			value = a.evaluate(&row)
+		} else if a.isNew(in, i, ids, number) {
+			value = env{a.run}.Value(ids[i])
+		} else {
+			continue
+		}
+		if value.Valid() {
+			a.run.grow(a.accumulator.Add(int(number), value))
+		} else {
+			a.accumulator.Spoil(int(number))
+		}
+	}
+}
+
+func (a *aggregate) result(number int) store.ID {
+	switch {
+	case a.accumulator != nil:
+		return a.run.terms.ID(a.accumulator.Result(number).Term())
+	case number < len(a.counts):
+		return a.countIDs.id(a.run, a.counts[number])
+	}
+	return a.countIDs.id(a.run, 0)
+}

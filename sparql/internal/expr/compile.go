@@ -1,0 +1,382 @@
+package expr
+
+import (
+	"crypto/rand"
+	"fmt"
+	"math"
+	mathrand "math/rand/v2"
+	"strings"
+	"time"
+
+	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/rdfchars"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/syntax"
+)
+
+// An Env is what expressions need from the query that runs them.
+type Env interface {
+	// Value returns the value of the term with that ID, which is 0 if unbound.
+	Value(id uint64) Value
+	// Kind returns the kind of that term, if possible without reading it.
+	Kind(id uint64) rdf.Kind
+	// BlankNode returns a new blank node; or, for a key that is not empty, the
+	// same node each time.
+	BlankNode(key string) rdf.Term
+	// Afford ends the query, by a panic, if it is out of time or if it cannot
+	// spare that many bytes for a moment.
+	Afford(bytes int)
+	// Fail ends the query with an error, by a panic.
+	Fail(error)
+	// Base and Now are constant throughout the query.
+	Base() string
+	Now() time.Time
+}
+
+// A Row is one solution in a batch of columns.
+type Row struct {
+	Columns [][]uint64
+	Index   int
+	// Serial differs for each solution that an operator sees.
+	Serial int64
+}
+
+// A Func evaluates an expression on a solution.
+type Func func(*Row) Value
+
+// Compile returns the function of e, for rows whose columns hold the variables
+// columns. The outcome of each EXISTS must be among those.
+func Compile(e *algebra.Expr, columns algebra.Set, env Env) Func {
+	return (&compiler{columns, env}).compile(e)
+}
+
+type compiler struct {
+	columns algebra.Set
+	env     Env
+}
+
+func constant(v Value) Func { return func(*Row) Value { return v } }
+
+func (c *compiler) compile(e *algebra.Expr) Func {
+	if e.Var != 0 {
+		id := c.id(e)
+		return func(r *Row) Value { return c.env.Value(id(r)) }
+	}
+	if e.Kind == syntax.Constant {
+		return constant(FromTerm(e.Term))
+	}
+	if f := c.onIDs(e); f != nil {
+		return f
+	}
+	args := make([]Func, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = c.compile(arg)
+	}
+	var f Func
+	switch e.Kind {
+	case syntax.Operator:
+		f = c.operator(e, args)
+	case syntax.Builtin:
+		f = c.builtin(e.Name, args)
+	default:
+		f = c.call(e.Name, args)
+	}
+	if len(e.Reads) == 0 && !e.Random {
+		return constant(f(&Row{}))
+	}
+	return f
+}
+
+// id returns the function that reads a variable's ID.
+func (c *compiler) id(variable *algebra.Expr) func(*Row) uint64 {
+	column := c.columns.Index(variable.Var)
+	if column < 0 {
+		return func(*Row) uint64 { return 0 }
+	}
+	return func(r *Row) uint64 { return r.Columns[column][r.Index] }
+}
+
+var kindTests = map[string]rdf.Kind{"ISIRI": rdf.IRI, "ISURI": rdf.IRI, "ISBLANK": rdf.BlankNode, "ISLITERAL": rdf.Literal}
+
+// NeedsNoTerms reports whether e is a test of one variable that is decided from
+// its ID, and so is quicker to repeat than to remember.
+func NeedsNoTerms(e *algebra.Expr) bool {
+	if e.Is("!") {
+		e = e.Args[0]
+	}
+	_, kindTest := kindTests[e.Name]
+	return e.Kind == syntax.Builtin && (kindTest || e.Name == "BOUND") && e.Args[0].Var != 0
+}
+
+// onIDs compiles the tests that need not read the terms of their variables.
+func (c *compiler) onIDs(e *algebra.Expr) Func {
+	if len(e.Args) == 0 || e.Kind == syntax.Call || e.Args[0].Var == 0 {
+		return nil
+	}
+	first := c.id(e.Args[0])
+	if e.Name == "BOUND" {
+		return func(r *Row) Value { return Boolean(first(r) != 0) }
+	}
+	if want, ok := kindTests[e.Name]; ok {
+		return func(r *Row) Value {
+			if id := first(r); id != 0 {
+				return Boolean(c.env.Kind(id) == want)
+			}
+			return Value{}
+		}
+	}
+	if e.Name != "SAMETERM" && e.Name != "=" && e.Name != "!=" || e.Args[1].Var == 0 {
+		return nil
+	}
+	second, byValue, want := c.id(e.Args[1]), comparisons[e.Name], e.Name != "!="
+	return func(r *Row) Value {
+		switch a, b := first(r), second(r); {
+		case a == 0 || b == 0:
+			return Value{}
+		case byValue != nil && c.env.Kind(a) == rdf.Literal:
+			return byValue[compare(c.env.Value(a), c.env.Value(b))-less].value()
+		default:
+			return Boolean(a == b == want)
+		}
+	}
+}
+
+func (c *compiler) operator(e *algebra.Expr, args []Func) Func {
+	first := args[0]
+	switch {
+	case e.Name == "||":
+		return logical(args, yes)
+	case e.Name == "&&":
+		return logical(args, no)
+	case e.Name == "!":
+		return func(r *Row) Value { return first(r).truth().not().value() }
+	case e.Name == "IN":
+		return func(r *Row) Value { return member(first(r), args[1:], r).value() }
+	case e.Name == "NOT IN":
+		return func(r *Row) Value { return member(first(r), args[1:], r).not().value() }
+	case len(args) == 1 && e.Name == "-":
+		return func(r *Row) Value { return negate(first(r)) }
+	case len(args) == 1:
+		return func(r *Row) Value { return calculate('*', first(r), Integer(1)) }
+	}
+	second := args[1]
+	if outcomes := comparisons[e.Name]; outcomes != nil {
+		return func(r *Row) Value { return outcomes[compare(first(r), second(r))-less].value() }
+	}
+	return func(r *Row) Value { return calculate(e.Name[0], first(r), second(r)) }
+}
+
+// logical returns || or &&: one decisive operand outweighs any error.
+func logical(args []Func, decisive truth) Func {
+	return func(r *Row) Value {
+		outcome := decisive.not()
+		for _, arg := range args {
+			switch arg(r).truth() {
+			case decisive:
+				return decisive.value()
+			case unknown:
+				outcome = unknown
+			}
+		}
+		return outcome.value()
+	}
+}
+
+func member(v Value, list []Func, r *Row) truth {
+	outcome := no
+	for _, item := range list {
+		switch compare(v, item(r)) {
+		case equal, same:
+			return yes
+		case incomparable:
+			outcome = unknown
+		}
+	}
+	return outcome
+}
+
+// call compiles a cast. Any other function is unknown, and so gives an error
+// each time, as the standard asks.
+func (c *compiler) call(name string, args []Func) Func {
+	if cast := caster(name); cast != nil && len(args) == 1 {
+		return func(r *Row) Value { return cast(args[0](r)) }
+	}
+	return constant(Value{})
+}
+
+func (c *compiler) builtin(name string, args []Func) Func {
+	if f := unary[name]; f != nil {
+		arg := args[0]
+		return func(r *Row) Value { return c.afforded(f(arg(r))) }
+	}
+	if f := binary[name]; f != nil {
+		first, second := args[0], args[1]
+		return func(r *Row) Value { return f(first(r), second(r)) }
+	}
+	switch name {
+	case "IF":
+		branches := [...]Func{unknown: constant(Value{}), yes: args[1], no: args[2]}
+		return func(r *Row) Value { return branches[args[0](r).truth()](r) }
+	case "COALESCE":
+		return coalesce(args)
+	case "CONCAT":
+		return c.concat(args)
+	case "SUBSTR":
+		args = append(args, constant(floating(math.Inf(1), doubleKind)))
+		return func(r *Row) Value { return substring(args[0](r), args[1](r), args[2](r)) }
+	case "REGEX":
+		return c.matches(append(args, constant(simple(""))))
+	case "REPLACE":
+		return c.replace(append(args, constant(simple(""))))
+	case "IRI", "URI":
+		return func(r *Row) Value { return c.iri(args[0](r)) }
+	case "BNODE":
+		return c.blankNode(args)
+	case "NOW":
+		return constant(instant(c.env.Now().UTC().Truncate(time.Millisecond), 0, dateTimeKind))
+	case "RAND":
+		return func(*Row) Value { return floating(mathrand.Float64(), doubleKind) }
+	case "UUID":
+		return func(*Row) Value { return iriValue("urn:uuid:" + uuid()) }
+	default:
+		return func(*Row) Value { return simple(uuid()) }
+	}
+}
+
+// longText is the length from which work on one string is worth accounting for.
+const longText = 4 << 10
+
+// afforded stops a query that nests functions to make ever longer text.
+func (c *compiler) afforded(v Value) Value {
+	if len(v.text) > longText {
+		c.env.Afford(4 * len(v.text))
+	}
+	return v
+}
+
+func coalesce(args []Func) Func {
+	return func(r *Row) Value {
+		for _, arg := range args {
+			if v := arg(r); v.Valid() {
+				return v
+			}
+		}
+		return Value{}
+	}
+}
+
+func (c *compiler) concat(args []Func) Func {
+	return func(r *Row) Value {
+		var text strings.Builder
+		like := simple("")
+		for i, arg := range args {
+			v := arg(r)
+			if !v.isText() {
+				return Value{}
+			}
+			if i == 0 {
+				like = v
+			} else if v.tag != like.tag {
+				like = simple("")
+			}
+			if size := text.Len() + len(v.text); size > longText {
+				c.env.Afford(4 * size)
+			}
+			text.WriteString(v.text)
+		}
+		return like.withText(text.String())
+	}
+}
+
+// regex returns the function that yields the compiled pattern, or nil. It
+// compiles again only when the pattern or the flags change.
+func (c *compiler) regex(pattern, flags Func) func(*Row) *regex {
+	var lastPattern, lastFlags Value
+	var compiled *regex
+	return func(r *Row) *regex {
+		p, f := pattern(r), flags(r)
+		if p.kind != stringKind || f.kind != stringKind {
+			return nil
+		}
+		if p != lastPattern || f != lastFlags {
+			c.env.Afford(0)
+			var err error
+			if compiled, err = compileRegex(p.text, f.text); err != nil {
+				c.env.Fail(err)
+			}
+			lastPattern, lastFlags = p, f
+		}
+		return compiled
+	}
+}
+
+func (c *compiler) matches(args []Func) Func {
+	pattern := c.regex(args[1], args[2])
+	return func(r *Row) Value {
+		text, re := args[0](r), pattern(r)
+		if !text.isText() || re == nil {
+			return Value{}
+		}
+		if len(text.text)*len(re.String()) > longText*longText/16 {
+			return Boolean(re.MatchReader(&watchedText{*strings.NewReader(text.text), c.env}))
+		}
+		return Boolean(re.MatchString(text.text))
+	}
+}
+
+// A watchedText lets a query end in the middle of a long match.
+type watchedText struct {
+	strings.Reader
+	env Env
+}
+
+func (t *watchedText) ReadRune() (rune, int, error) {
+	if t.Len()%64 == 0 {
+		t.env.Afford(0)
+	}
+	return t.Reader.ReadRune()
+}
+
+func (c *compiler) replace(args []Func) Func {
+	pattern := c.regex(args[1], args[3])
+	return func(r *Row) Value {
+		text, re, replacement := args[0](r), pattern(r), args[2](r)
+		if !text.isText() || re == nil || replacement.kind != stringKind {
+			return Value{}
+		}
+		if result, ok := re.replace(text.text, replacement.text, c.env.Afford); ok {
+			return text.withText(result)
+		}
+		return Value{}
+	}
+}
+
+func (c *compiler) iri(v Value) Value {
+	switch {
+	case v.kind == iriKind:
+		return v
+	case v.kind != stringKind || strings.ContainsFunc(v.text, func(r rune) bool { return !rdfchars.InIRI(r) }):
+		return Value{}
+	}
+	return iriValue(iri.Resolve(c.env.Base(), v.text))
+}
+
+func (c *compiler) blankNode(args []Func) Func {
+	if len(args) == 0 {
+		return func(*Row) Value { return FromTerm(c.env.BlankNode("")) }
+	}
+	return func(r *Row) Value {
+		if name := args[0](r); name.kind == stringKind {
+			return FromTerm(c.env.BlankNode(fmt.Sprint(r.Serial, " ", name.text)))
+		}
+		return Value{}
+	}
+}
+
+func uuid() string {
+	var b [16]byte
+	rand.Read(b[:])
+	b[6], b[8] = b[6]&0x0F|0x40, b[8]&0x3F|0x80 // version 4, variant 1
+	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
+}

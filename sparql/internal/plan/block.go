@@ -1,0 +1,215 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/syntax"
+)
+
+// A block is a part of a query, taken apart as far as its meaning allows:
+// operands that may be joined in any order, and then steps (OPTIONAL, MINUS and
+// BIND) that keep theirs.
+type block struct {
+	operands []algebra.Node
+	steps    []algebra.Node
+	filters  []*pendingFilter
+}
+
+// A pendingFilter waits for its place in the pipeline.
+type pendingFilter struct {
+	expr *algebra.Expr
+	// needs holds the variables that the filter can see. It may run as soon as
+	// they are certain, and must run before step number deadline.
+	needs    algebra.Set
+	deadline int
+	// certain holds those that are certain where the filter stands.
+	certain algebra.Set
+}
+
+// join plans the join of input with node, under filters that see both. If
+// alone is false, node is one operand among several.
+func (p *planner) join(input *Node, node algebra.Node, filters []*algebra.Expr, alone bool) *Node {
+	p.must(nil)
+	var b block
+	b.add(node, input.possible.Minus(p.outer), alone)
+	for _, e := range filters {
+		needs := e.Mentioned.Intersect(input.possible.Union(node.Vars().Possible))
+		b.filters = append(b.filters, &pendingFilter{e, needs, len(b.steps), node.Vars().Certain})
+	}
+	b.tabulateEqualities()
+
+	n := p.joinOperands(input, &b)
+	for i, step := range b.steps {
+		n = p.step(p.dueFilters(n, &b, i), step)
+	}
+	return p.dueFilters(n, &b, len(b.steps))
+}
+
+// opens reports whether a node can be taken apart although the variables
+// outside may be bound before it runs. That is so if it could not tell: if each
+// of them that it looks at is one that it surely binds itself.
+func opens(node algebra.Node, outside algebra.Set, alone bool) bool {
+	blind := func(looks algebra.Set, left algebra.Node) bool {
+		return left.Vars().Certain.Contains(looks.Intersect(outside))
+	}
+	steady := func(left algebra.Node, exprs ...*algebra.Expr) bool {
+		return !slices.ContainsFunc(exprs, func(e *algebra.Expr) bool { return e.Random && !alone || !blind(e.Mentioned, left) })
+	}
+	switch n := node.(type) {
+	case *algebra.Join:
+		return steady(n, n.Filters...)
+	case *algebra.LeftJoin:
+		return blind(n.Right.Vars().Mentioned, n.Left) && steady(n.Left, n.Filters...)
+	case *algebra.Minus:
+		return blind(n.Right.Vars().Mentioned, n.Left)
+	case *algebra.Extend:
+		return !outside.Has(n.Var) && steady(n.Input, n.Expr)
+	}
+	return false
+}
+
+func (b *block) add(node algebra.Node, outside algebra.Set, alone bool) {
+	if !opens(node, outside, alone) {
+		b.operands = append(b.operands, node)
+		return
+	}
+	switch n := node.(type) {
+	case *algebra.Join:
+		// later[i] holds what the operands from i on may bind.
+		later := make([]algebra.Set, len(n.Operands)+1)
+		for i, operand := range slices.Backward(n.Operands) {
+			later[i] = later[i+1].Union(operand.Vars().Possible)
+		}
+		for i, operand := range n.Operands {
+			if _, plain := operand.(*algebra.Triple); plain {
+				b.operands = append(b.operands, operand)
+			} else {
+				b.add(operand, outside.Union(later[i+1]), alone && len(n.Operands) == 1)
+			}
+			outside = outside.Union(operand.Vars().Possible)
+		}
+		for _, e := range n.Filters {
+			b.filters = append(b.filters, &pendingFilter{e, e.Mentioned.Intersect(n.Possible), len(b.steps), n.Certain})
+		}
+		return
+	case *algebra.LeftJoin:
+		b.add(n.Left, outside, alone)
+	case *algebra.Minus:
+		b.add(n.Left, outside, alone)
+	case *algebra.Extend:
+		b.add(n.Input, outside, alone)
+	}
+	b.steps = append(b.steps, node)
+}
+
+// tabulateEqualities turns a filter that lists the terms of a variable into a
+// table of them, from which the index can be searched.
+func (b *block) tabulateEqualities() {
+	b.filters = slices.DeleteFunc(b.filters, func(f *pendingFilter) bool {
+		if len(f.expr.Mentioned) != 1 || !f.certain.Contains(f.expr.Mentioned) {
+			return false
+		}
+		v := f.expr.Mentioned[0]
+		terms, ok := listedTerms(f.expr, nil)
+		if !ok || !slices.ContainsFunc(b.operands, func(n algebra.Node) bool { return n.Vars().Certain.Has(v) }) {
+			return false
+		}
+		var rows [][]rdf.Term
+		seen := map[rdf.Term]bool{}
+		for _, term := range terms {
+			if !seen[term] {
+				rows, seen[term] = append(rows, []rdf.Term{term}), true
+			}
+		}
+		b.operands = append(b.operands, algebra.NewValues([]algebra.Var{v}, rows))
+		return true
+	})
+}
+
+// listedTerms appends the only terms for which e, an expression of one
+// variable, is true; and reports whether it is of a form that tells.
+func listedTerms(e *algebra.Expr, terms []rdf.Term) ([]rdf.Term, bool) {
+	args := e.Args
+	switch {
+	case e.Is("||"):
+		ok := true
+		for i := 0; ok && i < len(args); i++ {
+			terms, ok = listedTerms(args[i], terms)
+		}
+		return terms, ok
+	case !e.Is("=") && !e.Is("SAMETERM") && !e.Is("IN"):
+		return nil, false
+	case !e.Is("IN") && args[1].Kind == syntax.Variable:
+		args = []*algebra.Expr{args[1], args[0]}
+	}
+	for _, arg := range args[1:] {
+		// An IRI or a string equals only itself; a number equals other forms too.
+		term := arg.Term
+		byValue := term.Kind() == rdf.Literal && term != rdf.NewLangLiteral(term.Value(), term.Language())
+		if arg.Kind != syntax.Constant || byValue && !e.Is("SAMETERM") {
+			return nil, false
+		}
+		terms = append(terms, term)
+	}
+	return terms, args[0].Kind == syntax.Variable
+}
+
+// cheap reports whether the filter belongs at the earliest place that it can have.
+func (f *pendingFilter) cheap() bool { return len(f.expr.Tests) == 0 && !f.expr.Random }
+
+// takeFilters applies the block's filters that are wanted now, cheap ones first.
+func (p *planner) takeFilters(n *Node, b *block, wanted func(*pendingFilter) bool) *Node {
+	for _, cheap := range [...]bool{true, false} {
+		b.filters = slices.DeleteFunc(b.filters, func(f *pendingFilter) bool {
+			if f.cheap() != cheap || !wanted(f) {
+				return false
+			}
+			n = p.filter(n, f.expr)
+			return true
+		})
+	}
+	return n
+}
+
+// readyFilters applies the cheap filters whose variables are certain.
+func (p *planner) readyFilters(n *Node, b *block) *Node {
+	return p.takeFilters(n, b, func(f *pendingFilter) bool { return f.cheap() && n.Certain.Contains(f.needs) })
+}
+
+// dueFilters applies every filter that can or must run before a step.
+func (p *planner) dueFilters(n *Node, b *block, step int) *Node {
+	return p.takeFilters(n, b, func(f *pendingFilter) bool {
+		return f.deadline == step || !f.expr.Random && n.Certain.Contains(f.needs)
+	})
+}
+
+func (p *planner) step(input *Node, step algebra.Node) *Node {
+	switch s := step.(type) {
+	case *algebra.LeftJoin:
+		return p.apply(input, Apply{Mode: Optional}, func(argument func() *Node) *Node {
+			return p.join(argument(), s.Right, s.Filters, true)
+		})
+	case *algebra.Extend:
+		return p.extend(input, s.Var, s.Expr)
+	default:
+		return p.minus(input, step.(*algebra.Minus))
+	}
+}
+
+func (p *planner) minus(input *Node, m *algebra.Minus) *Node {
+	left, right := m.Left.Vars(), m.Right.Vars()
+	shared := left.Possible.Intersect(right.Possible).Minus(p.outer)
+	if len(shared) == 0 {
+		return input
+	}
+	// With a variable that both sides surely bind, MINUS only asks for a match.
+	if shared.Meets(left.Certain.Intersect(right.Certain)) {
+		return p.apply(input, Apply{Mode: Anti}, func(argument func() *Node) *Node {
+			return p.join(argument(), m.Right, nil, false)
+		})
+	}
+	excluded := p.whole(m.Right)
+	return derive(&Minus{joinKey(input.Certain, input.possible, excluded.Certain, excluded.possible), shared}, input, excluded)
+}

@@ -1,0 +1,225 @@
+package plan
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sherd/sherd/sparql/internal/algebra"
+)
+
+// An estimate is the expected size of a bag of solutions.
+//
+// Each variable has a domain: the number of terms that its values are drawn
+// from. Of two domains, the smaller is assumed to lie within the larger, so two
+// solutions agree on a variable with a chance of one in the larger.
+type estimate struct {
+	rows    float64
+	domains []domain // sorted by variable; never changed in place
+}
+
+type domain struct {
+	v    algebra.Var
+	size float64
+}
+
+// maxRows keeps the product of many sizes finite.
+const maxRows = 1e30
+
+func (e estimate) find(v algebra.Var) (int, bool) {
+	return slices.BinarySearchFunc(e.domains, v, func(d domain, v algebra.Var) int { return cmp.Compare(d.v, v) })
+}
+
+// domain returns the size of v's domain, or 0 if v is not bound.
+func (e estimate) domain(v algebra.Var) float64 {
+	if i, found := e.find(v); found {
+		return e.domains[i].size
+	}
+	return 0
+}
+
+func (e estimate) with(v algebra.Var, size float64) estimate {
+	if v == 0 {
+		return e
+	}
+	return e.merge(estimate{domains: []domain{{v, max(size, 1)}}}, func(_, size float64) float64 { return size })
+}
+
+// merge adds other's domains, and combines the sizes of those that both have.
+func (e estimate) merge(other estimate, combine func(a, b float64) float64) estimate {
+	e.domains = append(make([]domain, 0, len(e.domains)+len(other.domains)), e.domains...)
+	for _, d := range other.domains {
+		if i, found := e.find(d.v); found {
+			e.domains[i].size = combine(e.domains[i].size, d.size)
+		} else {
+			e.domains = slices.Insert(e.domains, i, d)
+		}
+	}
+	return e
+}
+
+// joinRows returns the size of the join, and how many variables it is on.
+func (e estimate) joinRows(other estimate) (rows float64, shared int) {
+	rows = e.rows * other.rows
+	for _, d := range other.domains {
+		if size := e.domain(d.v); size > 0 {
+			rows /= max(size, d.size)
+			shared++
+		}
+	}
+	return min(rows, maxRows), shared
+}
+
+func (e estimate) join(other estimate) estimate {
+	joined := e.merge(other, math.Min)
+	joined.rows, _ = e.joinRows(other)
+	return joined
+}
+
+func (e estimate) plus(other estimate) estimate {
+	sum := e.merge(other, func(a, b float64) float64 { return a + b })
+	sum.rows += other.rows
+	return sum
+}
+
+func (e estimate) distinctOn(vars algebra.Set) estimate {
+	distinct := estimate{rows: 1}
+	for _, d := range e.domains {
+		if vars.Has(d.v) {
+			distinct.rows, distinct.domains = min(distinct.rows*d.size, maxRows), append(distinct.domains, d)
+		}
+	}
+	distinct.rows = min(distinct.rows, e.rows)
+	return distinct
+}
+
+// selectivity guesses the share of solutions that pass a filter.
+func selectivity(e *algebra.Expr) float64 {
+	switch {
+	case e.Is("!=") || e.Is("NOT IN") || e.Is("!") || e.Is("BOUND"):
+		return 0.9
+	case e.Is("=") && !e.Args[0].Is("LANG") || e.Is("SAMETERM") || e.Is("IN") || e.Is("REGEX") || e.Is("CONTAINS"):
+		return 0.1
+	}
+	return 0.4
+}
+
+// estimate returns the size of a node's solutions on their own.
+func (p *planner) estimate(node algebra.Node) estimate {
+	e, known := p.estimates[node]
+	if !known {
+		e = p.newEstimate(node)
+		p.estimates[node] = e
+	}
+	return e
+}
+
+// serviceRows is what a SERVICE clause is taken to yield.
+const serviceRows = 10_000
+
+func (p *planner) newEstimate(node algebra.Node) (e estimate) {
+	switch n := node.(type) {
+	case *algebra.Triple:
+		return p.estimateTriple(n)
+	case *algebra.Closure:
+		return p.estimateClosure(n)
+	case *algebra.Join:
+		e.rows = 1
+		for _, operand := range n.Operands {
+			e = e.join(p.estimate(operand))
+		}
+		for _, filter := range n.Filters {
+			e.rows *= selectivity(filter)
+		}
+	case *algebra.LeftJoin:
+		left := p.estimate(n.Left)
+		e = p.estimate(n.Right).merge(left, func(_, size float64) float64 { return size })
+		joined, _ := left.joinRows(p.estimate(n.Right))
+		e.rows = max(left.rows, joined)
+	case *algebra.Union:
+		for _, branch := range n.Branches {
+			e = e.plus(p.estimate(branch))
+		}
+	case *algebra.Minus:
+		return p.estimate(n.Left)
+	case *algebra.Extend:
+		return p.estimate(n.Input).with(n.Var, p.estimate(n.Input).rows)
+	case *algebra.Values:
+		return uniform(float64(len(n.Rows)), n.Possible)
+	case *algebra.GraphNames:
+		return uniform(float64(len(p.graphNames(n).Rows)), n.Possible)
+	case *algebra.Graph:
+		return p.estimate(n.Input).with(n.Name, p.estimate(n.Input).domain(n.Param))
+	case *algebra.Service:
+		return uniform(serviceRows, n.Possible)
+	case *algebra.Group:
+		e = p.estimate(n.Input).distinctOn(n.Keys)
+		e.rows = max(e.rows, 1)
+		return e.merge(uniform(e.rows, n.Possible.Minus(n.Keys)), math.Min)
+	case *algebra.Order:
+		return p.estimate(n.Input)
+	case *algebra.Distinct:
+		return p.estimate(n.Input).distinctOn(n.Possible)
+	case *algebra.Slice:
+		if e = p.estimate(n.Input); n.Limit >= 0 {
+			e.rows = min(e.rows, float64(n.Limit))
+		}
+	}
+	return e
+}
+
+// uniform estimates solutions that differ in every variable.
+func uniform(rows float64, vars algebra.Set) estimate {
+	e := estimate{rows, make([]domain, len(vars))}
+	for i, v := range vars {
+		e.domains[i] = domain{v, max(rows, 1)}
+	}
+	return e
+}
+
+func (p *planner) estimateTriple(triple *algebra.Triple) estimate {
+	access := p.access(triple)
+	e := uniform(float64(access.Count), triple.Mentioned)
+	if len(e.domains) < 2 {
+		return e
+	}
+	for position, slot := range triple.Slots {
+		i, found := e.find(slot.Var)
+		switch {
+		case !found:
+		case access.Stored != nil:
+			distinct, err := p.Dataset.Distinct(access, position)
+			p.must(err)
+			e.domains[i].size = max(1, float64(distinct))
+		default:
+			// Other sources tell only the count. A larger one repeats more.
+			e.domains[i].size = math.Pow(e.domains[i].size, [...]float64{0.95, 0.3, 0.9, 0.3}[position])
+		}
+	}
+	return e
+}
+
+// reach is how many times more pairs a closure is taken to have than its step.
+const reach = 3
+
+func (p *planner) estimateClosure(c *algebra.Closure) estimate {
+	step := p.estimate(c.Step)
+	rows, from, to := step.rows, step.domain(c.From), step.domain(c.To)
+	if c.Many {
+		rows *= reach
+	}
+	switch {
+	case len(c.Certain) == 0:
+		return estimate{rows: 1}
+	case c.Subject.Var == 0:
+		return uniform(1+reach*rows/max(from, 1), c.Certain)
+	case c.Object.Var == 0:
+		// Hierarchies point upwards, and queries ask for what lies below a hub.
+		return uniform(1+max(rows/max(to, 1), math.Sqrt(rows)), c.Certain)
+	case c.Zero:
+		// Every node reaches itself, and the graph has more than the step has.
+		from = 10 * (1 + from + to)
+		rows, to = rows+from, from
+	}
+	return estimate{rows: rows}.with(c.Subject.Var, from).with(c.Object.Var, to)
+}

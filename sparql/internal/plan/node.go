@@ -1,0 +1,251 @@
+// Package plan chooses how to run a query: the order of its joins, the method
+// of each, and the place of each filter.
+//
+// A plan is a pipeline. Nearly every operator extends the solutions of its
+// first input, so what is already known narrows what is read next, from an
+// index and from a remote source alike. OPTIONAL, EXISTS and UNION pass a batch
+// of solutions to an inner pipeline through a [Port]. Only a part whose meaning
+// that would change is evaluated on its own, and joined by hashing.
+//
+// Costs are in nanoseconds, roughly. They rest on exact pattern counts, and on
+// the numbers of distinct subjects and objects that the tries give.
+package plan
+
+import (
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/internal/dataset"
+)
+
+// A Node is an operator with its inputs.
+type Node struct {
+	Op     Op
+	Inputs []*Node
+	// Columns holds the variables that the node's batches carry: those that it
+	// may bind and that something later reads.
+	Columns algebra.Set
+	// Certain holds the variables that are bound in every solution.
+	Certain algebra.Set
+
+	estimate
+	// depends holds the parameters that the solutions depend on, and the row
+	// variables of the ports that they come from.
+	depends  algebra.Set
+	possible algebra.Set
+	// nodes holds variables whose terms are, or will be required to be, subjects
+	// or objects in the default graph.
+	nodes algebra.Set
+	// sorted holds the variables by which the solutions can be had in order, and
+	// scan is the first lookup of the pipeline, which decides among them.
+	sorted algebra.Set
+	scan   *Lookup
+}
+
+// Rows returns the estimated number of solutions.
+func (n *Node) Rows() float64 { return n.rows }
+
+// Volatile reports whether the solutions may change from one run of an
+// enclosing [Apply] or [Closure] to the next.
+func (n *Node) Volatile() bool { return len(n.depends) > 0 }
+
+// An Op is one of the operator types of this package.
+type Op interface {
+	// prune tells the node's inputs what is needed of them.
+	prune(n *Node, need demand)
+	describe(n *Node, names []string) (operator, detail string)
+}
+
+// A Table yields fixed solutions.
+type Table struct {
+	Vars []algebra.Var
+	Rows [][]rdf.Term
+}
+
+// A Port hands a batch of solutions to the [Argument] nodes of an inner pipeline.
+type Port struct {
+	// Row is the variable that holds each solution's number in the batch.
+	Row algebra.Var
+	// needs holds what the inner pipeline reads.
+	needs algebra.Set
+}
+
+// An Argument yields the solutions at a port.
+type Argument struct {
+	Port *Port
+}
+
+// A Lookup joins its input with a pattern by searching a trie for each
+// solution. On sorted input that is a galloping merge; on the one empty
+// solution it is a scan.
+type Lookup struct {
+	Pattern *dataset.Stored
+	// Repeats is false if nothing later depends on how often a solution occurs.
+	Repeats bool
+
+	triple *algebra.Triple
+	// lead is the variable to put first among the bound, or among the free.
+	lead algebra.Var
+}
+
+// An Intersect binds Var to the terms that complete all its patterns. It takes
+// time in proportion to the shortest of their lists, which keeps cyclic
+// queries from enumerating paths that never close.
+type Intersect struct {
+	Var      algebra.Var
+	Patterns []*dataset.Stored
+	// Orders holds for each pattern an order that ends in Var.
+	Orders []store.Order
+
+	triples []*algebra.Triple
+}
+
+// An IndexCount binds Counts to the number of a pattern's matches for each term
+// of Key, which follows the constants in Order. It reads no rows.
+type IndexCount struct {
+	Pattern *dataset.Stored
+	Order   store.Order
+	Key     algebra.Var
+	Counts  algebra.Set
+
+	triple *algebra.Triple
+}
+
+// A Fetch joins its input with the solutions of feeds. As the input arrives, it
+// chooses for each feed between sending the keys and downloading everything.
+type Fetch struct {
+	Feeds []dataset.Feed
+	// Vars holds the variables that are fetched, and Key those of them to join on.
+	Vars, Key algebra.Set
+	// Keys is the estimated number of distinct keys.
+	Keys float64
+	// Eager is set if the first solutions matter more than the total cost.
+	Eager bool
+	// NeedsKey, if not 0, is a variable without which nothing can be fetched.
+	NeedsKey algebra.Var
+
+	what func(names []string) string
+}
+
+// A HashJoin holds its second input in a table, and probes that with its first.
+type HashJoin struct {
+	Key algebra.Set
+}
+
+// A Minus drops the solutions of its first input that agree with one of its
+// second, and share with that a variable of Shared.
+type Minus struct {
+	Key, Shared algebra.Set
+}
+
+// A Mode says what an [Apply] does with the outcome of its inner pipeline.
+type Mode uint8
+
+// The modes of Apply.
+const (
+	Inner    Mode = iota // yield the extended solutions
+	Optional             // and also those that were not extended
+	Semi                 // yield the solutions that were extended, as they came
+	Anti                 // yield those that were not
+	Mark                 // yield all, with Var bound to whether they were
+)
+
+// An Apply runs its second input on each batch of its first.
+type Apply struct {
+	Mode Mode
+	Port *Port
+	Var  algebra.Var
+	// Param, if not 0, is set to the value of Var, for one value at a time.
+	Param algebra.Var
+}
+
+// A Param binds a parameter's variable to its present value.
+type Param struct {
+	Var algebra.Var
+}
+
+// A Concat yields the solutions of each of its inputs.
+type Concat struct{}
+
+// A Filter keeps the solutions that pass a condition.
+type Filter struct {
+	Expr *algebra.Expr
+}
+
+// An Extend binds a variable to a value. If the variable is bound already, the
+// two must agree.
+type Extend struct {
+	Var  algebra.Var
+	Expr *algebra.Expr
+}
+
+// A Closure walks from Start, which is a term or certainly bound, and matches
+// End against what it reaches. Its second input takes one step from each
+// solution at Port, from the variable From to the variable To.
+type Closure struct {
+	Start, End algebra.Slot
+	From, To   algebra.Var
+	Port       *Port
+	Zero, Many bool
+	// Volatile is set if the steps depend on a parameter.
+	Volatile bool
+
+	path *algebra.Closure
+}
+
+// A Group computes aggregates.
+type Group struct {
+	Keys       algebra.Set
+	Aggregates []algebra.Aggregate
+}
+
+// A Sort orders solutions. If Keep is not -1, only so many are wanted.
+type Sort struct {
+	Keys []algebra.OrderKey
+	Keep int64
+}
+
+// A Distinct keeps the first of the solutions that agree on Vars.
+type Distinct struct {
+	Vars algebra.Set
+}
+
+// A Slice skips Offset solutions, and stops after Limit more unless that is -1.
+type Slice struct {
+	Offset, Limit int64
+}
+
+// derive returns a node whose solutions are like its first input's.
+func derive(op Op, inputs ...*Node) *Node {
+	n := *inputs[0]
+	n.Op, n.Inputs = op, inputs
+	for _, input := range inputs {
+		n.depends = n.depends.Union(input.depends)
+	}
+	return &n
+}
+
+// binds notes that the node binds the variables of a scope.
+func (n *Node) binds(certain, possible algebra.Set) *Node {
+	n.Certain, n.possible = n.Certain.Union(certain), n.possible.Union(possible)
+	return n
+}
+
+func unit() *Node {
+	return &Node{Op: &Table{Rows: [][]rdf.Term{{}}}, estimate: estimate{rows: 1}}
+}
+
+// IsUnit reports whether the node yields just the empty solution.
+func (n *Node) IsUnit() bool {
+	table, ok := n.Op.(*Table)
+	return ok && len(table.Vars) == 0 && len(table.Rows) == 1
+}
+
+// joinKey returns the variables to hash two sides by: those that both surely
+// bind if there are any, and else those that they may.
+func joinKey(aCertain, aPossible, bCertain, bPossible algebra.Set) algebra.Set {
+	if key := aCertain.Intersect(bCertain); len(key) > 0 {
+		return key
+	}
+	return aPossible.Intersect(bPossible)
+}

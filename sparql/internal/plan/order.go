@@ -1,0 +1,255 @@
+package plan
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sherd/sherd/sparql/internal/algebra"
+)
+
+// The cost of each basic step, in about nanoseconds.
+const (
+	yieldCost   = 4   // to produce a solution
+	gallopCost  = 20  // to search a trie close to the last search
+	searchCost  = 70  // to search it anywhere
+	insertCost  = 30  // to put a solution in a hash table
+	probeCost   = 20  // to look one up
+	applyCost   = 200 // to pass one through an inner pipeline
+	callCost    = 4e3 // to call Match on a local source
+	requestCost = 2e6 // to send a request
+
+	// transitionCost is what the search itself pays to try one join.
+	transitionCost = 60
+	// maxExhaustive is the most operands whose orders are all weighed.
+	maxExhaustive = 14
+)
+
+// A candidate is an operand that waits for its turn in a join.
+type candidate struct {
+	estimate
+	node algebra.Node
+	// fetch is set if the operand is read through feeds.
+	fetch *Fetch
+	// after holds the variables that must be bound before its turn.
+	after algebra.Set
+	// sorted holds the variables by which a scan can be sorted.
+	sorted algebra.Set
+	stored bool
+}
+
+// A prefix is the first joins of an order, of which candidate last was the latest.
+type prefix struct {
+	estimate
+	cost     float64
+	sorted   algebra.Set
+	previous *prefix
+	last     int
+	// hashed is set if that join is by hashing, and not by passing solutions in.
+	hashed bool
+	// first is set before any join of a pipeline that starts from nothing.
+	first bool
+}
+
+// A search finds the cheapest left-deep order of candidates.
+type search struct {
+	candidates []candidate
+	filters    []*pendingFilter
+	eager      bool
+}
+
+// best returns the joins in order. It is greedy first, and then weighs every
+// order by dynamic programming if that could pay for itself.
+func (s *search) best(start *prefix, check func()) []*prefix {
+	n := len(s.candidates)
+	best := s.greedy(start, check)
+	if n > 1 && n <= maxExhaustive && (n <= 4 || best.cost > transitionCost*float64(int(1)<<n)) {
+		best = s.exhaustive(start, best)
+	}
+	var joins []*prefix
+	for ; best != start; best = best.previous {
+		joins = append(joins, best)
+	}
+	slices.Reverse(joins)
+	return joins
+}
+
+// A move is a possible next join.
+type move struct {
+	candidate  int
+	rows, cost float64
+	hashed     bool
+}
+
+// moves appends the joins worth trying after a prefix. A cross product is one
+// only if it is tiny or there is nothing else, since estimates err.
+func (s *search) moves(moves []move, from *prefix, used func(int) bool) []move {
+	const (
+		connected = iota
+		apart
+		waiting
+	)
+	for wanted := connected; len(moves) == 0 && wanted <= waiting; wanted++ {
+		for i := range s.candidates {
+			if used(i) {
+				continue
+			}
+			c := &s.candidates[i]
+			rows, shared := from.joinRows(c.estimate)
+			class := apart
+			if slices.ContainsFunc(c.after, func(v algebra.Var) bool { return from.domain(v) == 0 }) {
+				class = waiting
+			} else if shared > 0 || from.first || c.rows <= 1 {
+				class = connected
+			}
+			if class == wanted {
+				cost, hashed := s.cost(from, c, rows, shared)
+				moves = append(moves, move{i, rows * s.newlyFiltered(from, c), cost, hashed})
+			}
+		}
+	}
+	return moves
+}
+
+// newlyFiltered returns the selectivity of the filters that c completes.
+func (s *search) newlyFiltered(from *prefix, c *candidate) float64 {
+	share := 1.0
+	for _, f := range s.filters {
+		missing := false
+		complete := !slices.ContainsFunc(f.needs, func(v algebra.Var) bool {
+			unbound := from.domain(v) == 0
+			missing = missing || unbound
+			return unbound && c.domain(v) == 0
+		})
+		if complete && missing && f.cheap() {
+			share *= selectivity(f.expr)
+		}
+	}
+	return share
+}
+
+// cost returns the cost of the cheaper way to join c, and which it is.
+func (s *search) cost(from *prefix, c *candidate, rows float64, shared int) (cost float64, hashed bool) {
+	passing := from.rows * applyCost
+	hashing := c.rows*(applyCost+insertCost) + from.rows*probeCost
+	switch node := c.node.(type) {
+	case *algebra.Closure:
+		if passing += rows * searchCost; shared == 0 && node.Subject.Var != 0 && node.Object.Var != 0 {
+			passing += c.rows * applyCost
+		}
+		hashing = math.Inf(1)
+	case *algebra.Values, *algebra.GraphNames:
+		passing, hashing = math.Inf(1), c.rows*insertCost+from.rows*probeCost
+	}
+	switch {
+	case c.fetch != nil:
+		passing, hashing = fetchCost(c, from, rows, shared), math.Inf(1)
+	case c.stored:
+		passing, hashing = from.rows*searchCost*float64(max(shared, 1)), c.rows*insertCost+from.rows*probeCost
+		if slices.ContainsFunc(from.sorted, func(v algebra.Var) bool { return c.domain(v) > 0 }) {
+			passing -= from.rows * (searchCost - gallopCost)
+		}
+		// A mere check is kept as a search, since that can join an intersection.
+		if s.eager || shared == 0 || shared == len(c.domains) {
+			hashing = math.Inf(1)
+		}
+	case math.IsInf(hashing, 1):
+	case shared == 0 || !passable(c.node):
+		passing = math.Inf(1)
+	case s.eager:
+		hashing = math.Inf(1)
+	}
+	return min(passing, hashing) + rows*yieldCost, hashing < passing
+}
+
+// passable reports whether solutions may be passed into a node to narrow it.
+func passable(node algebra.Node) bool {
+	switch node.(type) {
+	case *algebra.Slice, *algebra.Distinct, *algebra.Order, *algebra.Group:
+		return false
+	}
+	return true
+}
+
+func fetchCost(c *candidate, from *prefix, rows float64, shared int) (cost float64) {
+	for _, feed := range c.fetch.Feeds {
+		price := feed.Price()
+		requests := min(price.Download, c.rows/float64(price.Page)+1)
+		if shared > 0 {
+			keys := from.distinctOn(c.fetch.Vars).rows
+			requests = min(price.Download, keys/float64(price.Block)+rows/float64(price.Page))
+		}
+		if price.Remote {
+			cost += requests * requestCost
+		} else {
+			cost += requests * callCost
+		}
+	}
+	return cost + rows*applyCost
+}
+
+func (s *search) take(from *prefix, m move) *prefix {
+	c := &s.candidates[m.candidate]
+	next := &prefix{estimate: from.join(c.estimate), cost: from.cost + m.cost, previous: from, last: m.candidate, hashed: m.hashed}
+	next.rows = m.rows
+	switch used := from.sorted.Intersect(c.node.Vars().Certain); {
+	case from.first:
+		next.sorted = c.sorted
+	case c.stored && !m.hashed && len(used) > 0:
+		next.sorted = used[:1]
+	case c.stored:
+		next.sorted = from.sorted
+	}
+	return next
+}
+
+// greedy tries the few smallest first joins, and goes on from each by always
+// taking the join that costs least and leaves least to do.
+func (s *search) greedy(start *prefix, check func()) *prefix {
+	byPromise := func(a, b move) int { return cmp.Compare(a.cost+a.rows*searchCost, b.cost+b.rows*searchCost) }
+	firsts := s.moves(nil, start, func(int) bool { return false })
+	slices.SortStableFunc(firsts, byPromise)
+	tries := 3
+	if len(s.candidates) > 100 {
+		tries = 1
+	}
+	best := start
+	var moves []move
+	for _, m := range firsts[:min(tries, len(firsts))] {
+		used, at := make([]bool, len(s.candidates)), start
+		for best == start || at.cost < best.cost {
+			check()
+			at, used[m.candidate] = s.take(at, m), true
+			if moves = s.moves(moves[:0], at, func(i int) bool { return used[i] }); len(moves) > 0 {
+				m = slices.MinFunc(moves, byPromise)
+			} else {
+				if best == start || at.cost < best.cost {
+					best = at
+				}
+				break
+			}
+		}
+	}
+	return best
+}
+
+// exhaustive keeps the cheapest prefix for each set of candidates, and drops
+// any that costs more than a whole order that is known.
+func (s *search) exhaustive(start, known *prefix) *prefix {
+	best := make([]*prefix, 1<<len(s.candidates))
+	best[0], best[len(best)-1] = start, known
+	var moves []move
+	for set, from := range best[:len(best)-1] {
+		if from == nil {
+			continue
+		}
+		moves = s.moves(moves[:0], from, func(i int) bool { return set>>i&1 == 1 })
+		for _, m := range moves {
+			cost, rival := from.cost+m.cost, &best[set|1<<m.candidate]
+			if cost < best[len(best)-1].cost && (*rival == nil || cost < (*rival).cost) {
+				*rival = s.take(from, m)
+			}
+		}
+	}
+	return best[len(best)-1]
+}
