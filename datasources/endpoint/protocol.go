@@ -1,0 +1,144 @@
+package endpoint
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"strconv"
+	"strings"
+	"sync/atomic"
+
+	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/sparql/results"
+)
+
+const (
+	accept = "application/sparql-results+json, application/sparql-results+xml;q=0.8"
+	// longestGET is a length of URL that every server and proxy takes.
+	longestGET = 2000
+)
+
+// errPartial is in the chain of the error about a result that the endpoint gave up on.
+var errPartial = errors.New("the endpoint says that its result is incomplete")
+
+// request uses GET where it can, since that can be cached.
+func (s *Source) request(query string) httpclient.Request {
+	u, fields := s.address, maps.Clone(s.parameters)
+	fields.Set("query", query)
+	if u.RawQuery = fields.Encode(); len(u.RawQuery)+len(s.site.String()) < longestGET {
+		return httpclient.Request{URL: u.String(), Accept: accept}
+	}
+	// The protocol's own parameters belong in the form. Others may be meant for a
+	// gateway that reads only the URL, so they go in both.
+	form := u.RawQuery
+	fields.Del("query")
+	fields.Del(defaultGraphURI)
+	fields.Del(namedGraphURI)
+	u.RawQuery = fields.Encode()
+	return httpclient.Request{URL: u.String(), Accept: accept, Form: form}
+}
+
+// A reply is the solutions that one request brings.
+type reply struct {
+	body   io.ReadCloser
+	reader *results.Reader
+	// capped is set if the endpoint says that it has sent as many rows as it will.
+	capped bool
+	// blankPrefix keeps apart the blank nodes of replies that each number their own.
+	blankPrefix string
+}
+
+var replies atomic.Int64
+
+// ask sends a query. The caller must close the reply.
+func (s *Source) ask(ctx context.Context, query string) (*reply, error) {
+	response, err := s.site.Stream(ctx, s.request(query)) //nolint:bodyclose // the reply has it
+	if failure, ok := errors.AsType[*httpclient.StatusError](err); ok && (isVirtuoso(failure.Header) || strings.HasPrefix(failure.Detail, "Virtuoso ")) {
+		s.virtuoso.Store(true)
+	}
+	if err != nil {
+		return nil, err
+	}
+	header, r := response.Header, &reply{body: response.Body}
+	if isVirtuoso(header) {
+		s.virtuoso.Store(true)
+	}
+	if rows, err := strconv.ParseInt(header.Get("X-SPARQL-MaxRows"), 10, 64); err == nil && rows > 0 {
+		r.capped = true
+		s.rowCap.Store(rows)
+	}
+	if header.Get("Fuseki-Request-Id") != "" || strings.Contains(header.Get("Server"), "Fuseki") {
+		r.blankPrefix = fmt.Sprintf("r%d_", replies.Add(1))
+	}
+	format, _ := results.FormatOfMediaType(header.Get("Content-Type"))
+	if state := header.Get("X-SQL-State"); state != "" && state != "00000" {
+		err = fmt.Errorf("%w (state %.10s): %.100s", errPartial, state, header.Get("X-SQL-Message"))
+	} else if r.reader, err = results.NewReader(r.body, format); err != nil {
+		err = fmt.Errorf("the reply is not SPARQL results in JSON or XML: its Content-Type is %.80q", header.Get("Content-Type"))
+	}
+	if err != nil {
+		r.close()
+		return nil, err
+	}
+	return r, nil
+}
+
+func isVirtuoso(header http.Header) bool {
+	return strings.Contains(header.Get("Server"), "Virtuoso") || header.Get("X-SPARQL-default-graph") != ""
+}
+
+// next returns the values of vars in the next solution, or nil after the last.
+func (r *reply) next(vars []string) ([]rdf.Term, error) {
+	solution, err := r.reader.Read()
+	if err == io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
+		if _, isBoolean := r.reader.Boolean(); isBoolean {
+			return nil, errors.New("the endpoint has answered SELECT with a boolean")
+		}
+		// Some stores close the document before they report a failure. Reading to the
+		// end also frees the connection for the next request.
+		rest, err := io.ReadAll(io.LimitReader(r.body, 4<<10))
+		if text := strings.TrimSpace(string(rest)); err == nil && text != "" {
+			err = fmt.Errorf("the results are followed by %.200q", text)
+		}
+		return nil, err
+	} else if err != nil {
+		return nil, err
+	}
+	row := make([]rdf.Term, len(vars))
+	for i, name := range vars {
+		if row[i] = solution[name]; r.blankPrefix != "" && row[i].Kind() == rdf.BlankNode {
+			row[i] = rdf.NewBlankNode(r.blankPrefix + row[i].Value())
+		}
+	}
+	return row, nil
+}
+
+func (r *reply) close() { r.body.Close() }
+
+// each sends a query, and passes on its rows until yield returns false.
+func (s *Source) each(ctx context.Context, query string, vars []string, yield func([]rdf.Term) bool) (rows int64, capped bool, err error) {
+	r, err := s.ask(ctx, query)
+	if err != nil {
+		return 0, false, err
+	}
+	defer r.close()
+	rows, err = r.each(ctx, vars, yield)
+	return rows, r.capped, err
+}
+
+func (r *reply) each(ctx context.Context, vars []string, yield func([]rdf.Term) bool) (rows int64, err error) {
+	for ctx.Err() == nil {
+		row, err := r.next(vars)
+		if row == nil {
+			return rows, err
+		}
+		if rows++; !yield(row) {
+			return rows, nil
+		}
+	}
+	return rows, ctx.Err()
+}
