@@ -21,7 +21,8 @@ func WithAllowed(ctx context.Context, check func(*url.URL) error) context.Contex
 	return context.WithValue(ctx, allowedKey{}, check)
 }
 
-func checkAllowed(ctx context.Context, u *url.URL) error {
+// CheckAllowed applies the check of [WithAllowed], if ctx has one.
+func CheckAllowed(ctx context.Context, u *url.URL) error {
 	if check, _ := ctx.Value(allowedKey{}).(func(*url.URL) error); check != nil {
 		return check(u)
 	}

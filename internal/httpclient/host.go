@@ -70,14 +70,27 @@ func (h *host) gates(l lane, p pace) (chan struct{}, *rate.Limiter) {
 	return h.lanes[l], h.limiters[p]
 }
 
+// allowances holds the paces that public services ask for.
+var allowances = map[string]pace{
+	// 3,600 requests in any hour, and 120 in any minute.
+	"api.conceptnet.io": {rate: (3600 - 60) / 3600.0, burst: 60},
+}
+
+// paceFor returns the zero pace for no limit.
+func (l *Limits) paceFor(hostname string) pace {
+	switch {
+	case l.Rate > 0:
+		return pace{l.Rate, cmp.Or(l.Burst, max(1, int(l.Rate)))}
+	case isLoopback(hostname):
+		return pace{}
+	}
+	return cmp.Or(allowances[strings.ToLower(hostname)], pace{defaultRate, defaultRate})
+}
+
 // admit waits until the host may be sent r. The caller must call release.
 func (t *transport) admit(r *http.Request) (release func(), err error) {
-	ctx, h, p := r.Context(), hostOf(r.URL), pace{rate: t.Rate}
-	if p.rate == 0 && !isLoopback(r.URL.Hostname()) {
-		p.rate = defaultRate
-	}
-	p.burst = cmp.Or(t.Burst, max(1, int(p.rate)))
-	places, limiter := h.gates(lane{t.Parallel, depth(ctx)}, p)
+	ctx, h := r.Context(), hostOf(r.URL)
+	places, limiter := h.gates(lane{t.Parallel, depth(ctx)}, t.paceFor(r.URL.Hostname()))
 	select {
 	case places <- struct{}{}:
 	case <-ctx.Done():

@@ -242,7 +242,7 @@ func confine(u *url.URL, origins []string, isLink bool) error {
 
 func (s *Site) send(ctx context.Context, u *url.URL, request Request) (*http.Response, error) {
 	// A client that is not ours would not check.
-	if err := checkAllowed(ctx, u); err != nil {
+	if err := CheckAllowed(ctx, u); err != nil {
 		return nil, err
 	}
 	method, form := http.MethodGet, io.Reader(nil)

@@ -93,7 +93,7 @@ type transport struct {
 // RoundTrip implements [http.RoundTripper]. It repeats requests of any method,
 // since Sherd only ever reads.
 func (t *transport) RoundTrip(r *http.Request) (*http.Response, error) {
-	if err := cmp.Or(r.Context().Err(), checkAllowed(r.Context(), r.URL)); err != nil {
+	if err := cmp.Or(r.Context().Err(), CheckAllowed(r.Context(), r.URL)); err != nil {
 		if r.Body != nil {
 			r.Body.Close()
 		}

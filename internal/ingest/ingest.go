@@ -1,5 +1,6 @@
 // Package ingest reads any file that Sherd understands as a stream of quads,
-// be it RDF text, HDT or an index, and feeds such files to an index builder.
+// be it RDF text, HDT, an index or ConceptNet's assertions, and feeds such files
+// to an index builder.
 package ingest
 
 import (
@@ -30,11 +31,7 @@ func Open(ctx context.Context, path string, options rdfio.Options) (Reader, erro
 	case file != nil:
 		return newFileReader(ctx, file, path, options)
 	}
-	reader, err := rdfio.Open(path, options)
-	if err != nil {
-		return nil, err
-	}
-	return reader, nil
+	return openText(path, options)
 }
 
 // BlankPrefix returns what keeps the blank nodes of input i of n apart from

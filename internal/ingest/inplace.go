@@ -2,8 +2,8 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"io"
 	"iter"
 	"os"
@@ -129,17 +129,21 @@ func (r *fileReader) Read() (rdf.Quad, error) {
 }
 
 // ReadParallel uses one worker: there is nothing to parse.
-func (r *fileReader) ReadParallel(_ context.Context, _ int, each func(int, []rdf.Quad) error) error {
+func (r *fileReader) ReadParallel(ctx context.Context, _ int, each func(int, []rdf.Quad) error) error {
+	return readInBatches(ctx, r, each)
+}
+
+func readInBatches(ctx context.Context, r rdf.Reader, each func(int, []rdf.Quad) error) error {
 	batch := make([]rdf.Quad, 0, 1024)
 	for {
 		q, err := r.Read()
-		if errors.Is(err, io.EOF) {
+		if err == io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
 			return each(0, batch)
 		} else if err != nil {
 			return err
 		}
 		if batch = append(batch, q); len(batch) == cap(batch) {
-			if err := each(0, batch); err != nil {
+			if err := cmp.Or(ctx.Err(), each(0, batch)); err != nil {
 				return err
 			}
 			batch = batch[:0]
