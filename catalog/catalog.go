@@ -1,4 +1,5 @@
-// Package catalog turns the names of sources into open datasets.
+// Package catalog turns the names of sources into open datasets: files, remote
+// servers, and unions of them. docs/sources.md describes what a name can say.
 package catalog
 
 import (
@@ -20,6 +21,11 @@ type Dataset struct {
 	Prefixes map[string]string
 	// Source holds the quads.
 	Source datasources.Source
+	// URL is that of a remote source, without its user and password. It is empty
+	// for a file and for a union.
+	URL string
+	// Members lists the datasets of a union. Closing the union closes them.
+	Members []*Dataset
 }
 
 // Close closes the dataset's source, if that is an [io.Closer].

@@ -7,9 +7,11 @@ import (
 	"os"
 	"strconv"
 
+	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/internal/cache"
 	"github.com/sherd/sherd/internal/container"
+	"github.com/sherd/sherd/internal/edges"
 	"github.com/sherd/sherd/internal/ingest"
 	"github.com/sherd/sherd/internal/iri"
 	"github.com/sherd/sherd/rdf/rdfio"
@@ -22,7 +24,7 @@ const readerRevision = 1
 // slowFrom is the size of file whose indexing is announced.
 const slowFrom = 4 << 20
 
-func openFile(ctx context.Context, path string, options Options) (ingest.File, error) {
+func openFile(ctx context.Context, path string, options Options) (datasources.Source, error) {
 	if file, err := ingest.OpenInPlace(ctx, path); file != nil || err != nil {
 		return file, err
 	}
@@ -30,15 +32,46 @@ func openFile(ctx context.Context, path string, options Options) (ingest.File, e
 	if err != nil {
 		return nil, err
 	}
-	skipped := cache.Recall(key)
-	file, err := cache.Load(key, index.Open, func(w io.Writer, folder string) error {
-		if size >= slowFrom {
-			options.Log.Info("indexing; later starts will use the cached index", "file", path)
+	return indexing{name: path, key: key, size: size, options: options, open: func() (ingest.Reader, error) {
+		return ingest.Open(ctx, path, options.forReader(""))
+	}}.load(ctx)
+}
+
+func (o Options) forReader(base string) rdfio.Options {
+	return rdfio.Options{Base: base, SkipErrors: o.SkipErrors, RemoteContexts: o.RemoteContexts}
+}
+
+// indexKey returns the key of the index of some content.
+func (o Options) indexKey(content, base string) string {
+	return cache.Key("index", content, base, fmt.Sprint(container.Version, readerRevision, o.SkipErrors, o.RemoteContexts))
+}
+
+// An indexing is an input whose index is kept in the cache.
+type indexing struct {
+	name, key string
+	size      int64
+	options   Options
+	// open is called only if the cache lacks something.
+	open func() (ingest.Reader, error)
+}
+
+func (job indexing) load(ctx context.Context) (datasources.Source, error) {
+	var details *edges.Builder // set if the input has been read, and held assertions
+	defer func() {
+		if details != nil {
+			details.Close()
 		}
-		reader, err := ingest.Open(ctx, path, rdfio.Options{SkipErrors: options.SkipErrors, RemoteContexts: options.RemoteContexts})
+	}()
+	skipped := cache.Recall(job.key)
+	file, err := cache.Load(job.key, index.Open, func(w io.Writer, folder string) error {
+		if job.size >= slowFrom {
+			job.options.Log.Info("indexing; later starts will use the cached index", "file", job.name)
+		}
+		reader, err := job.open()
 		if err != nil {
 			return err
 		}
+		details = collectEdges(reader, folder)
 		builder := index.NewBuilder(index.BuildOptions{TempDir: folder})
 		defer builder.Close()
 		count, err := ingest.Add(ctx, builder, reader)
@@ -47,7 +80,7 @@ func openFile(ctx context.Context, path string, options Options) (ingest.File, e
 		}
 		if count > 0 {
 			skipped = strconv.Itoa(count)
-			cache.Remember(key, skipped)
+			cache.Remember(job.key, skipped)
 		}
 		_, err = builder.Finish(ctx, w)
 		return err
@@ -56,9 +89,9 @@ func openFile(ctx context.Context, path string, options Options) (ingest.File, e
 		return nil, err
 	}
 	if skipped != "" {
-		options.Log.Warn("skipped malformed lines", "file", path, "lines", skipped)
+		job.options.Log.Warn("skipped malformed lines", "file", job.name, "lines", skipped)
 	}
-	return file, nil
+	return job.withEdges(ctx, file, details)
 }
 
 // cacheKey returns the key of a file's index, and the file's size. The key is
@@ -83,6 +116,5 @@ func cacheKey(path string, options Options) (key string, size int64, err error) 
 	if err != nil {
 		return "", 0, err
 	}
-	settings := fmt.Sprint(container.Version, readerRevision, options.SkipErrors, options.RemoteContexts)
-	return cache.Key("index", digest, base, settings), info.Size(), nil
+	return options.indexKey(digest, base), info.Size(), nil
 }

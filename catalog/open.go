@@ -4,13 +4,17 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"maps"
+	"slices"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sherd/sherd/conceptnet"
+	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/datasources/index"
+	"github.com/sherd/sherd/datasources/union"
 	"github.com/sherd/sherd/internal/demo"
-	"github.com/sherd/sherd/internal/ingest"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/rdfio"
@@ -18,67 +22,136 @@ import (
 
 // Options says how sources are opened. The zero value suits most.
 type Options struct {
-	// SkipErrors skips the malformed lines of N-Triples and N-Quads files.
+	// SkipErrors skips the malformed lines of N-Triples, N-Quads and assertions.
 	SkipErrors bool
 	// RemoteContexts lets JSON-LD files load their contexts over HTTP.
 	RemoteContexts bool
-	// Log, if set, is told of slow work and of skipped lines.
+	// Log, if set, is told of slow work, skipped lines and servers that are down.
 	Log *slog.Logger
 }
 
+func (o Options) withDefaults() Options {
+	if o.Log == nil {
+		o.Log = slog.New(slog.DiscardHandler)
+	}
+	return o
+}
+
 // Open opens each source as [OpenDataset] does, and returns them as a catalog.
+// Sources that are given the same NAME= make one dataset, their union.
 func Open(ctx context.Context, sources []string, options Options) (*Catalog, error) {
 	// A mistake in the last source should not wait for the first to be indexed.
-	locations, datasets := make([]location, len(sources)), make([]*Dataset, len(sources))
+	var datasets []*Dataset
+	locations, named := make([]location, len(sources)), map[string]bool{}
 	for i, source := range sources {
 		l, err := parseLocation(source)
 		if err != nil {
 			return nil, err
 		}
-		locations[i], datasets[i] = l, &Dataset{Name: l.name}
+		if locations[i] = l; !l.named || !named[l.name] {
+			datasets, named[l.name] = append(datasets, &Dataset{Name: l.name}), l.named
+		}
 	}
 	c, err := New(datasets...)
 	if err != nil {
 		return nil, err
 	}
-	for i, l := range locations {
-		if err := datasets[i].open(ctx, l, options); err != nil {
-			return nil, errors.Join(err, c.Close())
-		}
+	members, err := openAll(ctx, locations, options.withDefaults())
+	if err != nil {
+		return nil, err
+	}
+	for _, member := range members {
+		d := c.Dataset(member.Name)
+		d.Members = append(d.Members, member)
+	}
+	for _, d := range datasets {
+		d.unite()
 	}
 	return c, nil
 }
 
+// openAll opens the files one after another, since each uses every core, and
+// meanwhile waits for the servers all at once.
+func openAll(ctx context.Context, locations []location, options Options) ([]*Dataset, error) {
+	datasets := make([]*Dataset, len(locations))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(64)
+	group.Go(func() (err error) {
+		for i, l := range locations {
+			if !isURL(l.address) && err == nil {
+				datasets[i], err = l.open(ctx, options)
+			}
+		}
+		return err
+	})
+	for i, l := range locations {
+		if isURL(l.address) {
+			group.Go(func() (err error) {
+				datasets[i], err = l.open(ctx, options)
+				return err
+			})
+		}
+	}
+	err := group.Wait()
+	for _, d := range datasets {
+		if err != nil && d != nil {
+			err = errors.Join(err, d.Close())
+		}
+	}
+	return datasets, err
+}
+
+// unite gives a dataset the source that its members make up.
+func (d *Dataset) unite() {
+	if len(d.Members) == 1 {
+		*d = *d.Members[0]
+		return
+	}
+	sources := make([]datasources.Source, len(d.Members))
+	d.Prefixes = map[string]string{}
+	for i, member := range slices.Backward(d.Members) {
+		sources[i] = member.Source
+		maps.Copy(d.Prefixes, member.Prefixes)
+	}
+	d.Source = union.New(sources...)
+}
+
 // OpenDataset opens a source that is written [NAME=][KIND@]LOCATION.
 //
-// An index or an HDT file is searched where it lies. Any other RDF file is
-// indexed into the user's cache folder ($SHERD_CACHE, if set), once for each
-// content. The location "-" is standard input.
+// An index or an HDT file is searched where it lies. Any other file, and any
+// document at a URL, is indexed into the user's cache folder ($SHERD_CACHE, if
+// set), once for each content. The location "-" is standard input.
+//
+// A server whose kind is given opens without a request. Any other URL is asked
+// what it is. If it is down, or takes more than a few seconds, that is logged,
+// and it is asked again when the dataset is first used.
 func OpenDataset(ctx context.Context, source string, options Options) (*Dataset, error) {
 	l, err := parseLocation(source)
 	if err != nil {
 		return nil, err
 	}
-	d := &Dataset{Name: l.name}
-	if err := d.open(ctx, l, options); err != nil {
-		return nil, err
-	}
-	return d, nil
+	return l.open(ctx, options.withDefaults())
 }
 
-func (d *Dataset) open(ctx context.Context, l location, options Options) error {
-	if options.Log == nil {
-		options.Log = slog.New(slog.DiscardHandler)
+func (l location) open(ctx context.Context, options Options) (d *Dataset, err error) {
+	d = &Dataset{Name: l.name}
+	if isURL(l.address) {
+		d.Source, d.URL, err = openRemote(ctx, l, options)
+	} else {
+		d.Source, err = openFile(ctx, l.address, options)
 	}
-	if isURL(l.address) || l.kind != "" && l.kind != "file" {
-		return fmt.Errorf("source %s: only files can be opened; download the data first", l.name)
-	}
-	file, err := openFile(ctx, l.address, options)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	d.Source, d.Prefixes = file, withStandardPrefixes(ingest.Prefixes(file))
-	return nil
+	var own map[string]string
+	switch source := d.Source.(type) {
+	case interface{ Prefixes() map[string]string }:
+		own = source.Prefixes()
+	case *conceptnet.Source:
+		own = conceptnet.Prefixes()
+	}
+	d.Prefixes = withStandardPrefixes(own)
+	return d, nil
 }
 
 func withStandardPrefixes(own map[string]string) map[string]string {

@@ -1,0 +1,102 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"path"
+	"strings"
+	"time"
+
+	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/cache"
+	"github.com/sherd/sherd/internal/ingest"
+	"github.com/sherd/sherd/internal/rdfreply"
+	"github.com/sherd/sherd/internal/textfile"
+	"github.com/sherd/sherd/internal/urlescape"
+)
+
+// asDocument indexes the answer into the cache. If the server names the
+// document's version, and the cache has that, the rest is not downloaded.
+func (r *remote) asDocument(ctx context.Context, first *answer) (datasources.Source, error) {
+	final := first.Request.URL
+	base := final.Scheme + "://" + final.Host + urlescape.Repair(final.EscapedPath())
+	d := &download{answer: first}
+	defer d.remove()
+	version := first.version()
+	if version == "" {
+		if err := d.save(); err != nil {
+			return nil, err
+		}
+		version = d.digest
+	}
+	job := indexing{name: r.site.String(), key: r.options.indexKey(r.site.URL()+" "+version, base), size: first.ContentLength, options: r.options}
+	job.open = func() (ingest.Reader, error) {
+		if err := d.save(); err != nil {
+			return nil, err
+		}
+		return ingest.Open(ctx, d.path, r.options.forReader(base))
+	}
+	source, err := job.load(ctx)
+	if err != nil && d.path != "" && ctx.Err() == nil {
+		// The user knows nothing of the temporary file.
+		err = errors.New(strings.ReplaceAll(err.Error(), d.path, path.Base(base)))
+	}
+	return source, err
+}
+
+// version returns what changes whenever the document does, or "" if the server
+// gives nothing that can be trusted to.
+func (a *answer) version() string {
+	tag := a.Header.Get("Etag")
+	modified, err := http.ParseTime(a.Header.Get("Last-Modified"))
+	// A document that is seconds old may change again within the same second.
+	if len(a.head) < headSize || tag == "" && err != nil || time.Since(modified) < time.Minute {
+		return ""
+	}
+	return fmt.Sprintf("%q %v %d %x", tag, modified.Unix(), a.ContentLength, sha256.Sum256(a.head))
+}
+
+// A download is an answer's body in a temporary file, where HDT can be mapped.
+type download struct {
+	*answer
+	path, digest string
+}
+
+// save does nothing once it has succeeded.
+func (d *download) save() error {
+	if d.digest != "" {
+		return nil
+	}
+	// The extension breaks a tie between syntaxes.
+	extension, _ := textfile.Extensions(d.Request.URL.Path)
+	extension = cmp.Or(string(rdfreply.FormatOf(d.Header.Get("Content-Type"))), strings.TrimPrefix(extension, "."))
+	pattern := fmt.Sprintf("download-*.%.10s", urlescape.Component(extension))
+	folder, _ := cache.Folder() // if it is of no use, the system's will do
+	file, err := os.CreateTemp(folder, pattern)
+	if err != nil {
+		if file, err = os.CreateTemp("", pattern); err != nil {
+			return err
+		}
+	}
+	d.path = file.Name()
+	hash := sha256.New()
+	_, err = io.Copy(io.MultiWriter(file, hash), d.Body)
+	if err := errors.Join(err, file.Close()); err != nil {
+		return err
+	}
+	d.digest = hex.EncodeToString(hash.Sum(nil))
+	return nil
+}
+
+func (d *download) remove() {
+	if d.path != "" {
+		os.Remove(d.path)
+	}
+}

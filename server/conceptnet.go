@@ -1,0 +1,144 @@
+package server
+
+import (
+	"encoding/json"
+	"errors"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/sherd/sherd/internal/edges"
+	"github.com/sherd/sherd/internal/urlescape"
+)
+
+// The sizes of a page of edges are those of ConceptNet's own server.
+const (
+	edgesPerQuery      = 50
+	edgesPerLookUp     = 20
+	edgesPerSimplified = 100
+	mostEdges          = 1000
+)
+
+// lookUps maps the start of a URI to the filter that looking it up stands for.
+var lookUps = map[string]string{"/c/": "node", "/r/": "rel"}
+
+var conceptNetRoutes = []string{"/query", "/query/count", "/simplified-query", "/simplified-query/count"}
+
+// withConceptNet serves ConceptNet's API under each dataset that was read from
+// assertions. Its routes do not fit the table of the others: they have any number
+// of segments, and few datasets have them.
+func (s *Server) withConceptNet(next echo.HandlerFunc) echo.HandlerFunc {
+	var holders []*dataset
+	for _, d := range s.datasets {
+		if _, ok := d.Source.(edges.Holder); ok {
+			holders = append(holders, d)
+		}
+	}
+	return func(c echo.Context) error {
+		for _, d := range holders {
+			name := s.relativePath(c, "/")
+			path, under := strings.CutPrefix(name, d.Name)
+			if under && s.datasets[name] == nil && (slices.Contains(conceptNetRoutes, path) || len(path) > 3 && lookUps[path[:3]] != "") {
+				return route{readOnly, func(c echo.Context) error { return s.serveConceptNet(c, d, path) }}.serve(c)
+			}
+		}
+		return next(c)
+	}
+}
+
+// An edgeRequest is a request of ConceptNet's API.
+type edgeRequest struct {
+	path    string
+	filters []string // each "name=value", escaped, in the order of their names
+	query   edges.Query
+	offset  int64
+	limit   int
+}
+
+func (r *edgeRequest) isLookUp() bool { return lookUps[r.path[:3]] != "" }
+
+// parseEdgeRequest is as lenient as the original: it ignores what it cannot use.
+func parseEdgeRequest(path string, parameters url.Values) *edgeRequest {
+	r := &edgeRequest{path: path, limit: edgesPerQuery}
+	if r.query.Exact = strings.HasPrefix(path, "/simplified"); r.query.Exact {
+		r.limit = edgesPerSimplified
+	} else if r.isLookUp() {
+		r.limit = edgesPerLookUp
+	}
+	if limit, err := strconv.Atoi(parameters.Get("limit")); err == nil {
+		r.limit = min(max(limit, 0), mostEdges)
+	}
+	if offset, err := strconv.ParseInt(parameters.Get("offset"), 10, 48); err == nil {
+		r.offset = max(offset, 0)
+	}
+	if r.isLookUp() {
+		parameters = url.Values{lookUps[path[:3]]: {path}}
+	}
+	q := &r.query
+	for name, field := range map[string]*string{
+		"start": &q.Start, "rel": &q.Relation, "end": &q.End, "node": &q.Node, "other": &q.Other, "dataset": &q.Dataset, "source": &q.Source,
+	} {
+		if *field = parameters.Get(name); *field != "" && !r.isLookUp() {
+			r.filters = append(r.filters, name+"="+urlescape.Path(*field))
+		}
+	}
+	slices.Sort(r.filters)
+	return r
+}
+
+// link returns the request's URL relative to the dataset's, which is how clients
+// of the original expect it, with further parameters.
+func (r *edgeRequest) link(more ...string) string {
+	return strings.TrimSuffix(urlescape.Path(r.path)+"?"+strings.Join(slices.Concat(r.filters, more), "&"), "?")
+}
+
+func (r *edgeRequest) view(more bool) *edgeView {
+	if !more && r.offset == 0 {
+		return nil
+	}
+	page := func(offset int64) string {
+		return r.link("offset="+strconv.FormatInt(offset, 10), "limit="+strconv.Itoa(r.limit))
+	}
+	v := &edgeView{ID: page(r.offset), Type: "PartialCollectionView", FirstPage: page(0), PaginatedProperty: "edges"}
+	if r.offset > 0 {
+		v.PreviousPage = page(max(r.offset-int64(r.limit), 0))
+	}
+	if more && r.limit > 0 {
+		v.NextPage = page(r.offset + int64(r.limit))
+	}
+	return v
+}
+
+func (s *Server) serveConceptNet(c echo.Context, d *dataset, path string) error {
+	ctx, file := c.Request().Context(), d.Source.(edges.Holder).Edges()
+	r := parseEdgeRequest(path, c.QueryParams())
+	reply := edgeReply{Context: conceptNetContext, ID: r.link()}
+	var err error
+	if !r.isLookUp() && strings.HasSuffix(path, "/count") {
+		reply.Count = new(int64)
+		*reply.Count, err = file.Count(ctx, r.query)
+	} else {
+		found, failure := file.Find(ctx, r.query, r.offset, r.limit+1)
+		reply.Edges, reply.View, err = describeEdges(found[:min(len(found), r.limit)], r.query.Exact), r.view(len(found) > r.limit), failure
+		if r.isLookUp() && len(found) == 0 {
+			reply.Error = &edgeError{http.StatusNotFound, "'" + path + "' is not a node in ConceptNet."}
+		}
+	}
+	if errors.Is(err, edges.ErrTooBroad) {
+		return problemf(http.StatusBadRequest, "The query is too broad: %v.", err)
+	} else if err != nil {
+		return s.sourceFailed(c, d, err)
+	}
+	body := newBuffer()
+	defer freeBuffer(body)
+	encoder := json.NewEncoder(body)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(reply); err != nil {
+		return err
+	}
+	return send(c, []string{"application/json"}, cacheBriefly, body.Bytes())
+}
