@@ -178,7 +178,7 @@ func OpenService(ctx context.Context, iri string, options Options) (datasources.
 	if err := httpclient.CheckAllowed(ctx, u); err != nil {
 		return nil, err
 	}
-	r := &remote{address: iri, client: serviceClient(), options: options.withDefaults()}
+	r := &remote{address: iri, client: httpclient.Confine(ctx, serviceClient()), options: options.withDefaults()}
 	if r.site, err = httpclient.NewSite(iri, r.client, nil); err != nil {
 		return nil, err
 	}

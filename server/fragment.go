@@ -31,7 +31,8 @@ const maxTarget = 256 << 10
 // A dataset is one of the catalog's, or the index, as the server holds it.
 type dataset struct {
 	*catalog.Dataset
-	path string // under the base URL, escaped
+	path     string // under the base URL, escaped
+	endpoint *endpoint
 	// A publisher holds absolute URLs, so it serves one origin. Keeping only the
 	// latest leaves nothing for made-up Host headers to fill.
 	latest atomic.Pointer[publication]
@@ -67,15 +68,15 @@ func (s *Server) publish(d *dataset, origin string) *publication {
 	return p
 }
 
-// A syntax is a way to send a fragment.
-type syntax struct {
+// A representation is a way to send a fragment.
+type representation struct {
 	contentType []string
 	format      rdfio.Format // empty for HTML
 	graphs      bool
 }
 
-// syntaxes lists first those in which clients can tell data from controls.
-var syntaxes = []syntax{
+// representations lists first those in which clients can tell data from controls.
+var representations = []representation{
 	{[]string{"application/trig; charset=utf-8"}, rdfio.TriG, true},
 	{[]string{"application/n-quads; charset=utf-8"}, rdfio.NQuads, true},
 	{[]string{"application/ld+json"}, rdfio.JSONLD, true},
@@ -87,7 +88,7 @@ var syntaxes = []syntax{
 }
 
 var fragmentTypes = func() (mediaTypes []string) {
-	for _, s := range syntaxes {
+	for _, s := range representations {
 		mediaType, _, _ := strings.Cut(s.contentType[0], ";")
 		mediaTypes = append(mediaTypes, mediaType)
 	}
@@ -130,19 +131,19 @@ func (s *Server) serveFragment(c echo.Context, d *dataset) error {
 		return s.sourceFailed(c, d, err)
 	}
 
-	syntax := syntaxes[choice]
-	if syntax.format == "" {
+	chosen := representations[choice]
+	if chosen.format == "" {
 		return s.showFragment(c, d, page, publication.namedGraphs)
 	}
 	body := newBuffer()
 	defer freeBuffer(body)
-	if err := syntax.write(body, page, requestURL(origin, r)); err != nil {
+	if err := chosen.write(body, page, requestURL(origin, r)); err != nil {
 		return s.sourceFailed(c, d, err) // it holds a quad that RDF does not allow
 	}
-	return send(c, syntax.contentType, cacheBriefly, body.Bytes())
+	return send(c, chosen.contentType, cacheBriefly, body.Bytes())
 }
 
-func (s syntax) write(body *bytes.Buffer, page *fragments.Page, pageURL string) error {
+func (s representation) write(body *bytes.Buffer, page *fragments.Page, pageURL string) error {
 	w, err := rdfio.NewWriter(body, s.format, rdfio.WriterOptions{Prefixes: controlPrefixes})
 	if err != nil {
 		return err

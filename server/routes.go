@@ -30,22 +30,25 @@ var readOnly = []string{http.MethodGet, http.MethodHead}
 func (s *Server) newRouter() *echo.Echo {
 	routes := map[string]route{
 		"/":             {readOnly, s.serveIndex},
+		sparqlPath:      {queryMethods, func(c echo.Context) error { return s.serveSPARQL(c, s.federation) }},
 		"/assets/*":     {readOnly, s.serveAsset},
 		genidPath + "*": {readOnly, s.serveGenid},
 		healthPath:      {readOnly, serveOK},
 		readyPath:       {readOnly, serveOK},
 	}
 	datasetRoutes := map[string]datasetRoute{
-		"": {readOnly, s.serveFragment},
+		"":         {readOnly, s.serveFragment},
+		sparqlPath: {queryMethods, func(c echo.Context, d *dataset) error { return s.serveSPARQL(c, d.endpoint) }},
 	}
 
 	e := echo.New()
 	e.HTTPErrorHandler = s.serveError
+	e.Use(breakLoops)
 	for pattern, r := range routes {
 		e.Any(s.base.path+pattern, r.serve)
 	}
 	// A name may hold characters that mean something to echo's router.
-	e.Any(s.base.path+"/*", func(c echo.Context) error { return s.dispatch(c, datasetRoutes) })
+	e.Any(s.base.path+"/*", s.withConceptNet(func(c echo.Context) error { return s.dispatch(c, datasetRoutes) }))
 	if s.base.path != "" {
 		e.Any(s.base.path, routes["/"].serve)
 		// Probes come straight to the port, and know nothing of a proxy's path.

@@ -2,14 +2,16 @@
 //
 // A [Server] is an [http.Handler] that keeps no state between requests. It
 // serves each dataset as Linked Data Fragments at /NAME, and their index at /.
+// SPARQL is answered at /NAME/sparql, and over all datasets at /sparql.
 // To mount it under a path in another program, put that path in
 // [Options.BaseURL] and pass requests on without stripping it.
 //
-// docs/fragments.md describes the routes, formats and headers.
+// docs/fragments.md and docs/sparql.md describe the routes, formats and headers.
 package server
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
@@ -18,6 +20,8 @@ import (
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/fragments"
+	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/sparql"
 )
 
 // Options adjust a server. The zero value suits a server that clients reach
@@ -31,6 +35,11 @@ type Options struct {
 	// PageSize is the number of quads on a page. Zero means
 	// [fragments.DefaultPageSize].
 	PageSize int
+	// Limits bounds what SPARQL queries may use. Nil means [sparql.DefaultLimits].
+	Limits *sparql.Limits
+	// AllowServices lists the URL prefixes that SERVICE may reach, beside the
+	// server's own datasets and the sources behind them.
+	AllowServices []string
 	// Log receives the failures of sources. Nil means [slog.Default].
 	Log *slog.Logger
 }
@@ -40,6 +49,14 @@ type Options struct {
 func (o Options) Validate() error {
 	if o.PageSize < 0 || o.PageSize > fragments.MaxPageSize {
 		return fmt.Errorf("page size %d is not from 1 to %d", o.PageSize, fragments.MaxPageSize)
+	}
+	if l := o.Limits; l != nil && min(int64(l.Timeout), l.Memory, l.TotalMemory, int64(min(l.Concurrent, l.Length, l.Depth, l.Patterns))) < 0 {
+		return errors.New("a limit on queries cannot be negative")
+	}
+	for _, prefix := range o.AllowServices {
+		if _, err := httpclient.ParseURL(prefix); err != nil && prefix != "http://" && prefix != "https://" {
+			return fmt.Errorf("a prefix of allowed services: %w", err)
+		}
 	}
 	_, err := parseBase(o.BaseURL)
 	return err
@@ -51,6 +68,11 @@ type Server struct {
 	base     base
 	pageSize int
 	log      *slog.Logger
+
+	limits          sparql.Limits
+	limiter         *sparql.Limiter
+	allowedServices []string
+	federation      *endpoint
 
 	echo     *echo.Echo
 	datasets map[string]*dataset
@@ -71,12 +93,20 @@ func New(cat *catalog.Catalog, opts Options) (*Server, error) {
 		index:    newIndex(),
 	}
 	s.base, _ = parseBase(opts.BaseURL) // validated above
+	if s.limits, s.allowedServices = sparql.DefaultLimits(), opts.AllowServices; opts.Limits != nil {
+		s.limits = *opts.Limits
+	}
+	s.limiter = sparql.NewLimiter(s.limits)
+	var all []*dataset
 	for _, d := range cat.Datasets() {
 		if err := checkName(d.Name, cat); err != nil {
 			return nil, fmt.Errorf("a dataset cannot be named %q: %w; give it another name with NAME=LOCATION", d.Name, err)
 		}
-		s.datasets[d.Name] = newDataset(d)
+		published := newDataset(d)
+		published.endpoint = s.newEndpoint(published.path, published.title(), published)
+		s.datasets[d.Name], all = published, append(all, published)
 	}
+	s.federation = s.newEndpoint("", "All datasets", all...)
 	s.echo = s.newRouter()
 	return s, nil
 }

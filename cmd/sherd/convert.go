@@ -191,10 +191,8 @@ func (c *conversion) each(ctx context.Context, number int, write func(ingest.Rea
 		q, err := input.Read()
 		switch {
 		case errors.Is(err, io.EOF):
-			if skipped == 1 {
-				fmt.Fprintf(c.messages, "sherd: %s: skipped 1 bad line\n", name)
-			} else if skipped > 1 {
-				fmt.Fprintf(c.messages, "sherd: %s: skipped %d bad lines\n", name, skipped)
+			if skipped > 0 {
+				fmt.Fprintf(c.messages, "sherd: %s: skipped %s\n", name, counted(skipped, "bad line"))
 			}
 			return nil
 		case err != nil:

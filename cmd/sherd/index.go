@@ -95,8 +95,8 @@ func (job *indexJob) run(ctx context.Context, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(job.messages, "%s: %s triples, %s terms, %s, in %v\n", job.output, humanize.Comma(stats.Quads),
-		humanize.Comma(stats.Terms), humanize.IBytes(uint64(stats.Bytes)), time.Since(start).Round(10*time.Millisecond))
+	fmt.Fprintf(job.messages, "%s: %s, %s, %s, in %v\n", job.output, counted(stats.Quads, "triple"),
+		counted(stats.Terms, "term"), humanize.IBytes(uint64(stats.Bytes)), time.Since(start).Round(10*time.Millisecond))
 	return nil
 }
 
@@ -142,7 +142,7 @@ func (job *indexJob) add(ctx context.Context, builder *index.Builder, inputs []s
 		}
 		if skipped > 0 {
 			_ = reading.Clear()
-			fmt.Fprintf(job.messages, "%s: skipped %d malformed lines\n", input, skipped)
+			fmt.Fprintf(job.messages, "sherd: %s: skipped %s\n", input, counted(skipped, "bad line"))
 		}
 	}
 	return nil

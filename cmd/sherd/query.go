@@ -91,11 +91,9 @@ func (job *queryJob) run(ctx context.Context, sources []string) error {
 	}
 	ctx, requests := httpclient.WithCounter(ctx)
 	options := sparql.Options{
-		Graphs:  map[string]datasources.Source{},
-		Limiter: sparql.NewLimiter(sparql.Limits{Timeout: job.timeout, Memory: int64(job.memory), Depth: ownDepth, Patterns: ownPatterns}),
-		Services: func(ctx context.Context, iri string) (datasources.Source, error) {
-			return job.openService(ctx, iri)
-		},
+		Graphs:   map[string]datasources.Source{},
+		Limiter:  sparql.NewLimiter(sparql.Limits{Timeout: job.timeout, Memory: int64(job.memory), Depth: ownDepth, Patterns: ownPatterns}),
+		Services: job.openService,
 	}
 	// A mistake in the query should not wait for a large file to be indexed. Only
 	// a prefix that is not declared may yet be mended by the sources.
@@ -232,8 +230,11 @@ func (job *queryJob) openNamedFiles(ctx context.Context, query *syntax.Query, gr
 	return nil
 }
 
-func (job *queryJob) openService(context.Context, string) (datasources.Source, error) {
-	return nil, errors.ErrUnsupported
+func (job *queryJob) openService(ctx context.Context, iri string) (datasources.Source, error) {
+	if d := catalog.AtURL(job.datasets, iri); d != nil {
+		return d.Source, nil
+	}
+	return catalog.OpenService(ctx, iri, job.open)
 }
 
 func (job *queryJob) prefixes() map[string]string {

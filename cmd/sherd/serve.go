@@ -39,8 +39,9 @@ func newServeCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "serve [SOURCE...]",
 		Short: "Publish datasets over HTTP",
-		Long: `Publish each SOURCE as Triple Pattern Fragments at /NAME. With no source, publish
-the built-in demo.
+		Long: `Publish each SOURCE as Triple Pattern Fragments at /NAME, with a SPARQL endpoint
+at /NAME/sparql and one over all of them at /sparql. With no source, publish the
+built-in demo.
 
 A SOURCE is [NAME=]FILE: an index, an HDT file, or RDF in any syntax, which is
 indexed into the cache folder on first use. NAME defaults to the file's stem.`,
@@ -59,6 +60,8 @@ indexed into the cache folder on first use. NAME defaults to the file's stem.`,
 	flags.IntVar(&job.serve.PageSize, "page-size", fragments.DefaultPageSize, "put `N` triples on a page")
 	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
 	flags.BoolVar(&job.open.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
+	flags.StringArrayVar(&job.serve.AllowServices, "allow-service", nil, "let SERVICE reach the URLs under this `URL_PREFIX` (repeats)")
+	job.serve.Limits = limitFlags(flags)
 	return command
 }
 
@@ -150,5 +153,6 @@ func (job *serveJob) announce(address *net.TCPAddr, cat *catalog.Catalog) {
 		}
 		fmt.Fprintln(&text, strings.TrimRight("  "+root+"/"+urlescape.Path(d.Name)+"  "+d.Title, " "))
 	}
+	fmt.Fprintf(&text, "  %s/sparql  SPARQL over all datasets\n", root)
 	fmt.Fprintln(job.messages, text.String()+"Press Ctrl+C to stop.")
 }

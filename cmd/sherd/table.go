@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -96,10 +95,6 @@ func (t *table) close() error {
 	if err := t.printHeld(); err != nil {
 		return err
 	}
-	count := strconv.Itoa(t.rows) + " rows"
-	if t.rows == 1 {
-		count = "1 row"
-	}
-	fmt.Fprintf(t.out, "(%s)\n", count)
+	fmt.Fprintf(t.out, "(%s)\n", counted(t.rows, "row"))
 	return t.out.Flush()
 }

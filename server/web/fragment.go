@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/sherd/sherd/fragments"
-	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/internal/prefixes"
+	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 )
 

@@ -33,7 +33,7 @@ func Asset(name string) (body []byte, contentType string, ok bool) {
 // on first use, so that commands which serve no page do not pay for it.
 func newPage(name string) func(w io.Writer, data any) error {
 	parse := sync.OnceValue(func() *template.Template {
-		return template.Must(template.ParseFS(files, "templates/layout.html", "templates/"+name))
+		return template.Must(template.ParseFS(files, "templates/layout.html", "templates/term.html", "templates/"+name))
 	})
 	return func(w io.Writer, data any) error { return parse().Execute(w, data) }
 }
@@ -41,6 +41,7 @@ func newPage(name string) func(w io.Writer, data any) error {
 var (
 	indexPage    = newPage("index.html")
 	fragmentPage = newPage("fragment.html")
+	queryPage    = newPage("query.html")
 	errorPage    = newPage("error.html")
 )
 

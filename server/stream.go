@@ -1,0 +1,87 @@
+package server
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/sherd/sherd/server/internal/coding"
+)
+
+const (
+	// heldBack is the most of a streamed reply that waits to see whether it is all.
+	heldBack = 32 << 10
+	// stallTimeout is how long a client may leave a streamed reply unread.
+	stallTimeout = 30 * time.Second
+)
+
+// A stream is the body of a reply of unknown length. It sends no header until
+// it must, so that an early failure still gets its own status, and a short
+// reply its length and an ETag.
+type stream struct {
+	c           echo.Context
+	contentType []string
+	held        []byte
+	out         *coding.Writer
+}
+
+func newStream(c echo.Context, contentType []string) *stream {
+	return &stream{c: c, contentType: contentType}
+}
+
+func (s *stream) Write(p []byte) (int, error) {
+	if s.out == nil && len(s.held)+len(p) <= heldBack {
+		s.held = append(s.held, p...)
+		return len(p), nil
+	}
+	if err := s.start(); err != nil {
+		return 0, err
+	}
+	return s.out.Write(p)
+}
+
+// start gives the client time for another write, and sends the header if that
+// is still to do.
+func (s *stream) start() error {
+	w := s.c.Response()
+	_ = http.NewResponseController(w.Writer).SetWriteDeadline(time.Now().Add(stallTimeout))
+	if s.out != nil {
+		return nil
+	}
+	encoding, header := coding.Negotiate(s.c.Request().Header), w.Header()
+	header["Content-Type"], header["Cache-Control"] = s.contentType, revalidate
+	if header["Vary"] = append(header["Vary"], varyHeaders...); encoding != coding.Identity {
+		header["Content-Encoding"] = []string{string(encoding)}
+	}
+	w.WriteHeader(http.StatusOK)
+	s.out = encoding.NewWriter(w)
+	_, err := s.out.Write(s.held)
+	return err
+}
+
+// Flush sends what has been written so far.
+func (s *stream) Flush() error {
+	if err := s.start(); err != nil {
+		return err
+	}
+	return s.out.Flush()
+}
+
+// end completes the reply, or else returns the failure. After the header has
+// gone, that makes the server break the connection off.
+func (s *stream) end(failure error) error {
+	switch {
+	case failure != nil:
+		if s.out != nil {
+			_ = s.Flush() // the body's last words say why
+		}
+		return failure
+	case s.out == nil && s.c.Request().Method != http.MethodHead:
+		return send(s.c, s.contentType, revalidate, s.held)
+	}
+	if err := s.start(); err != nil {
+		return err
+	}
+	return s.out.Close()
+}
