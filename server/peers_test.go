@@ -2,7 +2,6 @@ package server_test
 
 import (
 	"bytes"
-	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,24 +12,13 @@ import (
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/datasources/sourcetest"
+	"github.com/sherd/sherd/internal/peers"
 	"github.com/sherd/sherd/internal/testenv"
 	"github.com/sherd/sherd/rdf/rdfio"
 	"github.com/sherd/sherd/server"
 )
 
-// job and outcome are described in testdata/comunica.js.
-type job struct {
-	Source string `json:"source"`
-	Type   string `json:"type"`
-	Accept string `json:"accept"`
-	Query  string `json:"query"`
-}
-
-type outcome struct {
-	Rows                 []string
-	Requests, Restricted int
-	Error                string
-}
+type job peers.ComunicaJob
 
 func output(t *testing.T, cmd *exec.Cmd) []byte {
 	t.Helper()
@@ -43,19 +31,14 @@ func output(t *testing.T, cmd *exec.Cmd) []byte {
 	return result
 }
 
-func runComunica(t *testing.T, jobs []job) (outcomes []outcome) {
+func runComunica(t *testing.T, jobs []job) []peers.ComunicaOutcome {
 	t.Helper()
-	script, err := filepath.Abs("testdata/comunica.js")
-	if err != nil {
-		t.Fatal(err)
+	var converted []peers.ComunicaJob
+	for _, j := range jobs {
+		converted = append(converted, peers.ComunicaJob(j))
 	}
-	input, err := json.Marshal(jobs)
-	if err != nil {
-		t.Fatal(err)
-	}
-	cmd := exec.CommandContext(t.Context(), "node", "--no-warnings", script)
-	cmd.Dir, cmd.Stdin = testenv.NodePeer(t, "comunica"), bytes.NewReader(input)
-	if err := json.Unmarshal(output(t, cmd), &outcomes); err != nil || len(outcomes) != len(jobs) {
+	outcomes, err := peers.Comunica(t.Context(), testenv.NodePeer(t, "comunica"), converted)
+	if err != nil || len(outcomes) != len(jobs) {
 		t.Fatalf("%d outcomes for %d jobs: %v", len(outcomes), len(jobs), err)
 	}
 	return outcomes

@@ -23,6 +23,7 @@ const { QueryEngine } = createRequire(join(process.cwd(), 'package.json'))('@com
  * @property {string[]} rows sorted; each holds its values, ordered by variable and joined by "|"
  * @property {number} requests
  * @property {number} restricted how many of the requests carried bindings
+ * @property {number} ms
  * @property {string} [error]
  */
 
@@ -33,7 +34,7 @@ const { QueryEngine } = createRequire(join(process.cwd(), 'package.json'))('@com
  */
 async function run(engine, job) {
   /** @type {Outcome} */
-  const outcome = { rows: [], requests: 0, restricted: 0 };
+  const outcome = { rows: [], requests: 0, restricted: 0, ms: 0 };
   /** @type {typeof fetch} */
   const countingFetch = (url, init) => {
     outcome.requests++;
@@ -42,6 +43,7 @@ async function run(engine, job) {
     if (job.accept) headers.set('Accept', job.accept);
     return fetch(url, { ...init, headers });
   };
+  const start = performance.now();
   try {
     await engine.invalidateHttpCache();
     const sources = [job.type ? { type: job.type, value: job.source } : job.source];
@@ -52,6 +54,7 @@ async function run(engine, job) {
   } catch (error) {
     outcome.error = String(error);
   }
+  outcome.ms = performance.now() - start;
   outcome.rows.sort();
   return outcome;
 }
