@@ -167,6 +167,7 @@ var serviceClient = sync.OnceValue(func() *http.Client { return httpclient.New(h
 
 // OpenService opens what a SERVICE clause names: a fragments server, or else a
 // SPARQL endpoint. It never opens a file, and the source needs no closing.
+// A server's limits on where the query may reach stay with the source.
 //
 // A URL that looks like an endpoint's costs no request. Any other costs one,
 // which a fragments server would need anyway for its controls.

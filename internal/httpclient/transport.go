@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/url"
 	"runtime/debug"
 	"strings"
 	"sync"
@@ -53,7 +54,7 @@ func New(limits Limits) *http.Client {
 	limits.Attempts = cmp.Or(limits.Attempts, defaultAttempts)
 	limits.Backoff = cmp.Or(limits.Backoff, defaultBackoff)
 	limits.Parallel = cmp.Or(limits.Parallel, defaultParallel)
-	return &http.Client{Transport: &transport{limits, transports.Add(1)}}
+	return &http.Client{Transport: &transport{Limits: limits, id: transports.Add(1)}}
 }
 
 // CloseIdleConnections closes the connections that no guarded client is using.
@@ -87,13 +88,14 @@ var userAgent = sync.OnceValue(func() string {
 
 type transport struct {
 	Limits
-	id uint64 // scopes the cache
+	id      uint64               // scopes the cache
+	allowed func(*url.URL) error // or nil
 }
 
 // RoundTrip implements [http.RoundTripper]. It repeats requests of any method,
 // since Sherd only ever reads.
 func (t *transport) RoundTrip(r *http.Request) (*http.Response, error) {
-	if err := cmp.Or(r.Context().Err(), CheckAllowed(r.Context(), r.URL)); err != nil {
+	if err := cmp.Or(r.Context().Err(), t.checkAllowed(r)); err != nil {
 		if r.Body != nil {
 			r.Body.Close()
 		}
@@ -196,7 +198,7 @@ func readAll(r io.Reader, expected, limit int64) ([]byte, error) {
 	}
 	size := int64(16 << 10)
 	if expected >= 0 {
-		size = min(expected+1, 1<<20) // one more, to meet the end without growing
+		size = min(expected+1, 8<<20) // one more, to meet the end without growing
 	}
 	content := make([]byte, 0, size)
 	for {
