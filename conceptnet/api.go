@@ -20,9 +20,9 @@ const (
 	countSuffix     = "/count"
 )
 
-// A document is any of the API's replies.
-type document struct {
-	Edges *[]struct{ Start, Rel, End node }
+// A document is any of the API's replies, with nodes of type N.
+type document[N node] struct {
+	Edges *[]struct{ Start, Rel, End N }
 	View  struct{ NextPage string }
 	Count *int64 `json:"numberOfEdges"`
 	Error *struct {
@@ -32,21 +32,23 @@ type document struct {
 }
 
 // A node is a URI: the simplified route gives it bare, the others in an object.
-type node string
+// One type with its own UnmarshalJSON would have each node parsed twice.
+type node interface{ uri() string }
 
-func (n *node) UnmarshalJSON(text []byte) error {
-	if text[0] != '{' {
-		return json.Unmarshal(text, (*string)(n))
+type (
+	bareNode   string
+	objectNode struct {
+		ID string `json:"@id"`
 	}
-	return json.Unmarshal(text, &struct {
-		ID *string `json:"@id"`
-	}{(*string)(n)})
-}
+)
+
+func (n bareNode) uri() string   { return string(n) }
+func (n objectNode) uri() string { return n.ID }
 
 // errNoAnswer is in the chain of the error about a reply that is not one of the route's.
 var errNoAnswer = errors.New("the reply is not that of ConceptNet's API")
 
-func (s *Source) get(ctx context.Context, route string, parameters url.Values) (*document, error) {
+func get[N node](ctx context.Context, s *Source, route string, parameters url.Values) (*document[N], error) {
 	u, query := s.root, s.root.Query()
 	for name, values := range parameters {
 		query[name] = values
@@ -56,7 +58,7 @@ func (s *Source) get(ctx context.Context, route string, parameters url.Values) (
 	if err != nil {
 		return nil, err
 	}
-	var d document
+	var d document[N]
 	switch err := json.Unmarshal(reply.Content, &d); {
 	case err != nil:
 		return nil, fmt.Errorf("%w (Content-Type %.60q): %w", errNoAnswer, reply.Header.Get("Content-Type"), err)
@@ -68,17 +70,20 @@ func (s *Source) get(ctx context.Context, route string, parameters url.Values) (
 	}
 }
 
-func (d *document) edges() ([]Edge, error) {
-	if d.Edges == nil {
+func getPage[N node](ctx context.Context, s *Source, route string, parameters url.Values) (*page, error) {
+	d, err := get[N](ctx, s, route, parameters)
+	if err != nil {
+		return nil, err
+	} else if d.Edges == nil {
 		return nil, fmt.Errorf("%w: it has no edges", errNoAnswer)
 	}
 	edges := make([]Edge, len(*d.Edges))
 	for i, e := range *d.Edges {
-		if edges[i] = (Edge{Start: string(e.Start), Relation: string(e.Rel), End: string(e.End)}); !edges[i].isValid() {
+		if edges[i] = (Edge{Start: e.Start.uri(), Relation: e.Rel.uri(), End: e.End.uri()}); !edges[i].isValid() {
 			return nil, fmt.Errorf("%w: an edge lacks its start, rel or end", errNoAnswer)
 		}
 	}
-	return edges, nil
+	return &page{edges, len(edges) > 0 && d.View.NextPage != ""}, nil
 }
 
 // count returns the number of edges that a route has for the filters, or -1 if
@@ -91,7 +96,7 @@ func (s *Source) count(ctx context.Context, route string, filters url.Values) (i
 	if absent.Load() {
 		return -1, nil
 	}
-	d, err := s.get(ctx, route+countSuffix, filters)
+	d, err := get[objectNode](ctx, s, route+countSuffix, filters)
 	refusals := []int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}
 	if slices.Contains(refusals, httpclient.StatusOf(err)) || errors.Is(err, errNoAnswer) || err == nil && d.Count == nil {
 		absent.Store(true)

@@ -92,15 +92,16 @@ func (r *reading) fetch(route string, offset int) (*page, error) {
 	if p, ok := r.source.pages.Get(key); ok {
 		return p, nil
 	}
-	d, err := r.source.get(r.ctx, route, parameters)
+	load := getPage[objectNode]
+	if route == simplifiedRoute {
+		load = getPage[bareNode]
+	}
+	p, err := load(r.ctx, r.source, route, parameters)
 	if err != nil {
 		return nil, err
 	}
-	edges, err := d.edges()
-	if err != nil {
-		return nil, err
-	}
-	p := &page{edges, len(edges) > 0 && (d.View.NextPage != "" || route == simplifiedRoute && len(edges) >= limit)}
+	// The simplified route need not link its pages.
+	p.more = p.more || route == simplifiedRoute && len(p.edges) >= limit
 	r.source.pages.Set(key, p)
 	return p, nil
 }

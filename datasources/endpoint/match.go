@@ -31,6 +31,10 @@ type count struct {
 }
 
 func (s *Source) mayHold(p datasources.Pattern) bool {
+	// Virtuoso finds one empty solution in a graph that is not among those chosen.
+	if chosen := s.parameters[namedGraphURI]; chosen != nil && !p.Graph.IsZero() && !slices.Contains(chosen, p.Graph.Value()) {
+		return false
+	}
 	return paging.IsPossible(p) && (p.Graph.IsZero() || s.HasNamedGraphs())
 }
 

@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -44,7 +45,7 @@ func (s *Source) request(query string) httpclient.Request {
 
 // A reply is the solutions that one request brings.
 type reply struct {
-	body   io.ReadCloser
+	body   *body
 	reader *results.Reader
 	// capped is set if the endpoint says that it has sent as many rows as it will.
 	capped bool
@@ -53,6 +54,33 @@ type reply struct {
 }
 
 var replies atomic.Int64
+
+// A body remembers how it ends, which a parser that reads ahead would hide.
+type body struct {
+	io.ReadCloser
+	end []byte
+}
+
+func (b *body) Read(p []byte) (int, error) {
+	const kept = 200
+	n, err := b.ReadCloser.Read(p)
+	b.end = append(b.end, p[max(0, n-kept):n]...)
+	b.end = slices.Delete(b.end, 0, max(0, len(b.end)-kept))
+	return n, err
+}
+
+// checkEnd reads past the document, which also frees the connection for the next
+// request. Some stores close the document, and only then report a failure.
+func (b *body) checkEnd() error {
+	if _, err := io.Copy(io.Discard, io.LimitReader(b, 64<<10)); err != nil {
+		return err
+	}
+	text := strings.TrimSpace(string(b.end))
+	if rest := text[strings.LastIndexAny(text, "}>")+1:]; rest != "" {
+		return fmt.Errorf("the results are followed by %q", strings.TrimSpace(rest))
+	}
+	return nil
+}
 
 // ask sends a query. The caller must close the reply.
 func (s *Source) ask(ctx context.Context, query string) (*reply, error) {
@@ -63,7 +91,7 @@ func (s *Source) ask(ctx context.Context, query string) (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	header, r := response.Header, &reply{body: response.Body}
+	header, r := response.Header, &reply{body: &body{ReadCloser: response.Body}}
 	if isVirtuoso(header) {
 		s.virtuoso.Store(true)
 	}
@@ -98,13 +126,7 @@ func (r *reply) next(vars []string) ([]rdf.Term, error) {
 		if _, isBoolean := r.reader.Boolean(); isBoolean {
 			return nil, errors.New("the endpoint has answered SELECT with a boolean")
 		}
-		// Some stores close the document before they report a failure. Reading to the
-		// end also frees the connection for the next request.
-		rest, err := io.ReadAll(io.LimitReader(r.body, 4<<10))
-		if text := strings.TrimSpace(string(rest)); err == nil && text != "" {
-			err = fmt.Errorf("the results are followed by %.200q", text)
-		}
-		return nil, err
+		return nil, r.body.checkEnd()
 	} else if err != nil {
 		return nil, err
 	}

@@ -52,12 +52,6 @@ func collect(ctx context.Context, source datasources.Source, pattern datasources
 	if err != nil {
 		return matches, nil, err
 	}
-	var quads []rdf.Quad
-	for q, err := range matches.Quads {
-		if err != nil {
-			return matches, nil, err
-		}
-		quads = append(quads, q)
-	}
-	return matches, quads, nil
+	quads, err := gather(matches.Quads)
+	return matches, quads, err
 }

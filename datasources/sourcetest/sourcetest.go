@@ -20,7 +20,8 @@ const samples = 24
 // TestSource checks that source holds exactly the quads in want, which may
 // repeat. It tries every shape of pattern, with terms that are present, absent
 // and misplaced, from several goroutines, and checks the counts, the paging,
-// an early stop and cancellation. It returns the first breach that it finds.
+// an early stop and cancellation, and then each capability that the source has.
+// It returns the first breach that it finds.
 func TestSource(ctx context.Context, source datasources.Source, want []rdf.Quad) error {
 	var model List
 	seen := map[rdf.Quad]bool{}
@@ -46,7 +47,10 @@ func TestSource(ctx context.Context, source datasources.Source, want []rdf.Quad)
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	return testStopping(ctx, source, len(model))
+	if err := testStopping(ctx, source, len(model)); err != nil {
+		return err
+	}
+	return testCapabilities(ctx, source, model)
 }
 
 // patterns returns every shape of pattern for a spread of the quads.
