@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"slices"
 
 	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/facts"
 )
 
 // A Dataset is a source under the name by which it is published.
@@ -26,14 +28,21 @@ type Dataset struct {
 	URL string
 	// Members lists the datasets of a union. Closing the union closes them.
 	Members []*Dataset
+	// FactSettings says how the data names and classifies things.
+	FactSettings facts.Settings
+
+	log     *slog.Logger
+	derived *derivations
 }
 
-// Close closes the dataset's source, if that is an [io.Closer].
+// Close closes the indexes that were derived from the dataset, and its source if
+// that is an [io.Closer].
 func (d *Dataset) Close() error {
+	err := d.derivations().close()
 	if closer, ok := d.Source.(io.Closer); ok {
-		return closer.Close()
+		return errors.Join(err, closer.Close())
 	}
-	return nil
+	return err
 }
 
 // A Catalog is a fixed list of datasets. It is safe for concurrent use.

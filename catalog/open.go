@@ -49,7 +49,7 @@ func Open(ctx context.Context, sources []string, options Options) (*Catalog, err
 			return nil, err
 		}
 		if locations[i] = l; !l.named || !named[l.name] {
-			datasets, named[l.name] = append(datasets, &Dataset{Name: l.name}), l.named
+			datasets, named[l.name] = append(datasets, &Dataset{Name: l.name, log: options.Log}), l.named
 		}
 	}
 	c, err := New(datasets...)
@@ -134,7 +134,7 @@ func OpenDataset(ctx context.Context, source string, options Options) (*Dataset,
 }
 
 func (l location) open(ctx context.Context, options Options) (d *Dataset, err error) {
-	d = &Dataset{Name: l.name}
+	d = &Dataset{Name: l.name, log: options.Log}
 	if isURL(l.address) {
 		d.Source, d.URL, err = openRemote(ctx, l, options)
 	} else {

@@ -84,6 +84,7 @@ func openMapped(ctx context.Context, file *os.File, data []byte) (*File, error) 
 	if err != nil {
 		return nil, err
 	}
+	s.digest = key
 	return &File{source: store.NewSource(s), store: s, data: data}, nil
 }
 
@@ -126,6 +127,7 @@ func (f *File) Close() error {
 // A fileStore joins an HDT file and its derived file into a store.Store.
 type fileStore struct {
 	name       string
+	digest     string
 	derived    *container.File
 	about      about
 	tries      *trie.Set
@@ -163,6 +165,8 @@ func (s *fileStore) err() error {
 }
 
 func (s *fileStore) Name() string { return s.name }
+
+func (s *fileStore) Digest() string { return s.digest }
 
 func (s *fileStore) HasNamedGraphs() bool { return false }
 

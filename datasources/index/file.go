@@ -103,6 +103,11 @@ type fileStore struct {
 
 func (s *fileStore) Name() string { return s.container.Name() }
 
+func (s *fileStore) Digest() string { return s.container.Digest() }
+
+// Container lets derived indexes find their sections in the file.
+func (s *fileStore) Container() *container.File { return s.container }
+
 func (s *fileStore) HasNamedGraphs() bool { return s.named }
 
 func (s *fileStore) Dictionary() (store.Dictionary, error) {

@@ -3,6 +3,7 @@ package container
 import (
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -28,6 +29,7 @@ const (
 // A File is an open container. It is safe for concurrent use.
 type File struct {
 	name     string
+	digest   string
 	data     []byte
 	reader   io.ReaderAt // the same bytes, without making them resident
 	sections []*section
@@ -115,6 +117,7 @@ func (f *File) readHeader() error {
 	if xxh3.Hash(data[:size-8]) != binary.LittleEndian.Uint64(data[size-8:]) {
 		return f.Damaged("its header fails its checksum")
 	}
+	f.digest = fmt.Sprintf("%x", sha256.Sum256(data[:size]))
 	for entry := data[fixedSize : size-8]; len(entry) > 0; entry = entry[entrySize:] {
 		offset, length := binary.LittleEndian.Uint64(entry[nameSize:]), binary.LittleEndian.Uint64(entry[nameSize+8:])
 		name := strings.TrimRight(string(entry[:nameSize]), "\x00")
@@ -131,6 +134,25 @@ func (f *File) readHeader() error {
 
 // Name returns the name under which the file was opened.
 func (f *File) Name() string { return f.name }
+
+// InMemory reports whether the file came from [FromBytes].
+func (f *File) InMemory() bool {
+	_, ok := f.reader.(*bytes.Reader)
+	return ok
+}
+
+// Digest identifies the file's content by its header, which holds every
+// section's checksum.
+func (f *File) Digest() string { return f.digest }
+
+// Sections returns every section, so that [Write] can copy them.
+func (f *File) Sections() []Section {
+	sections := make([]Section, len(f.sections))
+	for i, s := range f.sections {
+		sections[i] = Section{s.name, []*io.SectionReader{io.NewSectionReader(f.reader, s.offset, s.length)}}
+	}
+	return sections
+}
 
 // Damaged returns the error for a fault in the file's content.
 func (f *File) Damaged(format string, args ...any) error {

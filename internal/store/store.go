@@ -68,6 +68,13 @@ type Store interface {
 	HasNamedGraphs() bool
 }
 
+// A Digester is a Store that can tell its content from any other's.
+type Digester interface {
+	// Digest is equal for two stores only if they have the same quads under the
+	// same IDs.
+	Digest() string
+}
+
 // A Dictionary maps terms to IDs and back. A term has one ID.
 type Dictionary interface {
 	// MaxID returns a bound that no ID exceeds. Some IDs below it may be unused.

@@ -1,0 +1,86 @@
+package factview
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/internal/prefixes"
+	"github.com/sherd/sherd/rdf"
+)
+
+// An UnknownItem is the error for text that names no item. A route answers it
+// with status 404.
+type UnknownItem struct {
+	Text string
+	// Near lists items with similar names, the likeliest first.
+	Near []Term
+
+	prefixes map[string]string
+}
+
+func (e *UnknownItem) Error() string {
+	message := fmt.Sprintf("no item is called %q", e.Text)
+	if len(e.Near) == 0 {
+		return message + "; give a name, an IRI, a prefixed name or a Wikidata id"
+	}
+	near := make([]string, len(e.Near))
+	for i, t := range e.Near {
+		if near[i] = t.String(); t.Type == "uri" {
+			near[i] += " (" + prefixes.Shorten(e.prefixes, t.Value) + ")"
+		}
+	}
+	return message + "; did you mean " + strings.Join(near, ", ") + "?"
+}
+
+// WikidataEntity is the namespace of Wikidata's ids.
+const WikidataEntity = "http://www.wikidata.org/entity/"
+
+var wikidataID = regexp.MustCompile(`^(?:wdt?:|https?://(?:www\.)?wikidata\.org/(?:wiki/(?:Property:)?|entity/))?([QPLqpl][1-9][0-9]*)$`)
+
+// Spellings returns the terms that text can stand for other than as a name: as
+// an IRI with or without its brackets, a prefixed name, a blank node or a
+// Wikidata id. The likeliest is first.
+func Spellings(text string, prefixes map[string]string) (terms []rdf.Term) {
+	text = strings.TrimSpace(text)
+	if strings.HasPrefix(text, "<") && strings.HasSuffix(text, ">") {
+		return []rdf.Term{rdf.NewIRI(text[1 : len(text)-1])}
+	}
+	prefix, local, hasColon := strings.Cut(text, ":")
+	if namespace, ok := prefixes[prefix]; ok && hasColon {
+		terms = append(terms, rdf.NewIRI(namespace+local))
+	}
+	if id := wikidataID.FindStringSubmatch(text); id != nil {
+		terms = append(terms, rdf.NewIRI(WikidataEntity+strings.ToUpper(id[1])))
+	}
+	if hasColon && prefix == "_" {
+		return append(terms, rdf.NewBlankNode(local))
+	} else if hasColon {
+		terms = append(terms, rdf.NewIRI(text))
+	}
+	return terms
+}
+
+// Identified returns the item that one of text's [Spellings] is, or 0.
+func (v *View) Identified(text string) facts.Item {
+	for _, term := range Spellings(text, v.Dataset.Prefixes) {
+		if item := v.Index.Lookup(term); item != 0 {
+			return item
+		}
+	}
+	return 0
+}
+
+// Resolve returns the item that a user means by text: one of its [Spellings] or
+// else the best-known item of that name. The error may be an [*UnknownItem].
+func (v *View) Resolve(ctx context.Context, text string) (item facts.Item, err error) {
+	err = v.Index.Read(func() error {
+		if item = v.Identified(text); item == 0 {
+			return &UnknownItem{Text: text, prefixes: v.Dataset.Prefixes}
+		}
+		return ctx.Err()
+	})
+	return item, err
+}
