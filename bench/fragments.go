@@ -75,7 +75,7 @@ func (b *bench) compareFragments(ctx context.Context, list, ours, overHDT, their
 			if ready[target], err = get(ctx, server+target, trig); err != nil {
 				return err
 			}
-			counts[i] = fmt.Sprintf("%s", totalItems.FindSubmatch(ready[target])[1])
+			counts[i] = string(totalItems.FindSubmatch(ready[target])[1])
 		}
 		// Server.js only estimates some counts, but knows when there are none.
 		if counts[1] != counts[2] || (counts[0] == "0") != (counts[2] == "0") {

@@ -66,15 +66,15 @@ func (b *bench) serve(ctx context.Context, args ...string) (*sherd, error) {
 	if err := s.cmd.Start(); err != nil {
 		return nil, err
 	}
-	said := ""
-	for lines := bufio.NewScanner(messages); lines.Scan(); said += lines.Text() + "\n" {
+	var said []string
+	for lines := bufio.NewScanner(messages); lines.Scan(); said = append(said, lines.Text()) {
 		if m := listening.FindStringSubmatch(lines.Text()); m != nil {
 			s.url = m[1]
 			go io.Copy(io.Discard, messages) //nolint:errcheck // it ends with the process
 			return s, nil
 		}
 	}
-	return nil, errors.Join(errors.New(said), s.cmd.Wait())
+	return nil, errors.Join(errors.New(strings.Join(said, "\n")), s.cmd.Wait())
 }
 
 func (s *sherd) close() {

@@ -188,7 +188,7 @@ func (s *Server) queryFailed(ctx context.Context, c echo.Context, e *endpoint, e
 	if _, shown := errors.AsType[*problem](err); err == nil || shown {
 		return err
 	}
-	status := 0
+	var status int
 	_, malformed := errors.AsType[*syntax.Error](err)
 	service, _ := errors.AsType[*sparql.ServiceError](err)
 	source, _ := errors.AsType[*sparql.SourceError](err)

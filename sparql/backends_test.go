@@ -14,6 +14,7 @@ import (
 	"github.com/sherd/sherd/datasources/hdt"
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/datasources/sourcetest"
+	"github.com/sherd/sherd/internal/remotetest"
 	"github.com/sherd/sherd/internal/w3ctest"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/rdfio"
@@ -21,13 +22,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	cache, err := os.MkdirTemp("", "sherd-test-")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(cache)
-	os.Setenv("SHERD_CACHE", cache)
-	m.Run()
+	remotetest.Main(m)
 }
 
 // A backend returns sources whose merge is the quads.

@@ -163,7 +163,8 @@ func evaluateEntry(t *testing.T, m *w3ctest.Manifest, entry w3ctest.Entry, open 
 	if err := result.Write(&written, format); err != nil {
 		return err
 	}
-	got, want := readAnswer(t, written.String(), format), answer{}
+	got := readAnswer(t, written.String(), format)
+	var want answer
 	if extension == "ttl" || extension == "rdf" {
 		want = readResultSet(t, expected)
 	} else {

@@ -3,6 +3,7 @@ package prefixes
 
 import (
 	"maps"
+	"slices"
 	"strings"
 )
 
@@ -32,8 +33,8 @@ func Shorten(prefixes map[string]string, iri string) string {
 // first counts.
 func Merge(all ...map[string]string) map[string]string {
 	merged := map[string]string{}
-	for i := len(all) - 1; i >= 0; i-- {
-		maps.Copy(merged, all[i])
+	for _, prefixes := range slices.Backward(all) {
+		maps.Copy(merged, prefixes)
 	}
 	return merged
 }

@@ -93,7 +93,8 @@ func (w *Writer) Write(solution []rdf.Term) error {
 			c.end = len(out)
 		}
 	}
-	if w.buffer = append(out, l.rowEnd...); len(w.buffer) >= flushAt {
+	out = append(out, l.rowEnd...)
+	if w.buffer = out; len(w.buffer) >= flushAt {
 		return w.Flush()
 	}
 	return w.err

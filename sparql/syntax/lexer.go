@@ -107,7 +107,7 @@ func (l *lexer) symbolLen(s string) int {
 			return 2
 		}
 	}
-	if !strings.Contains("{}()[].,;*/|^?+-!=<>", s[:1]) {
+	if !strings.ContainsAny(s[:1], "{}()[].,;*/|^?+-!=<>") {
 		r, _ := utf8.DecodeRuneInString(s)
 		l.failAt(l.at, "unexpected character %q (%U)", r, r)
 	}

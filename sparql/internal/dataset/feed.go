@@ -49,8 +49,18 @@ type Part struct {
 
 func (p *Part) String() string { return p.member.String() }
 
+// dearPage is how many solutions take about as long to bring as a request takes
+// to send. A larger page is priced as several.
+const dearPage = 500
+
 // Price implements [Feed].
-func (p *Part) Price() Price { return priceOf(p.member.Source, float64(p.probe.count)) }
+func (p *Part) Price() Price {
+	price := priceOf(p.member.Source, float64(p.probe.count))
+	if price.Page <= dearPage {
+		price.Download-- // the count came with the first page
+	}
+	return price
+}
 
 func priceOf(source datasources.Source, solutions float64) Price {
 	price := Price{Page: localPage, Block: 1}
@@ -60,7 +70,7 @@ func priceOf(source datasources.Source, solutions float64) Price {
 	if batcher, ok := source.(datasources.BatchMatcher); ok {
 		price.Block = max(1, batcher.BatchSize())
 	}
-	price.Download = math.Ceil(solutions / float64(price.Page))
+	price.Download = math.Ceil(solutions / float64(min(price.Page, dearPage)))
 	return price
 }
 

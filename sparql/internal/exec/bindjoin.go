@@ -21,8 +21,8 @@ import (
 // It works in rounds. Each gathers input until it has enough new keys, fetches
 // their solutions, and joins. The first round is small, for early results, and
 // each later one larger. A feed is downloaded whole as soon as its keys, sent
-// and waiting, would cost as many requests; so whatever the input turns out to
-// be, the join takes less than twice the requests of the better way.
+// and waiting, would cost more requests; so whatever the input turns out to
+// be, the join takes at most twice the requests of the better way.
 type bindJoin struct {
 	joiner
 	*plan.Fetch
@@ -67,7 +67,12 @@ func newBindJoin(r *Run, n *plan.Node, op *plan.Fetch) operator {
 	}
 	for _, feed := range op.Feeds {
 		b.feeds = append(b.feeds, &feedState{Feed: feed})
-		b.wanted = max(b.wanted, feed.Price().Block, dataset.Parallel/2)
+		price := feed.Price()
+		b.wanted = max(b.wanted, price.Block, dataset.Parallel/2)
+		// Where a download is expected to win, read far enough ahead to know.
+		if balance := price.Download * float64(price.Block); !op.Eager && op.Keys > balance {
+			b.wanted = max(b.wanted, int(min(balance+1, maxHeld)))
+		}
 	}
 	return b
 }
@@ -149,11 +154,9 @@ func (b *bindJoin) fetch() {
 	for _, feed := range b.feeds {
 		price := feed.Price()
 		waiting := math.Ceil(float64(b.asked.count-b.fetched) / float64(price.Block))
-		// The estimate is trusted only where it is far from the balance.
-		expected := b.Keys / float64(price.Block) / 8
 		if feed.downloaded {
 			continue
-		} else if b.keyless || len(b.Key) == 0 || waiting > 0 && (feed.requests+waiting >= price.Download || !b.Eager && !b.ended && expected > price.Download) {
+		} else if b.keyless || len(b.Key) == 0 || waiting > 0 && feed.requests+waiting > price.Download {
 			feed.downloaded, requests = true, append(requests, request{feed, nil, b.fetched, math.MaxInt})
 			continue
 		}
@@ -206,7 +209,7 @@ func (b *bindJoin) send(requests []request) {
 	defer func() {
 		// After an abort, no goroutine may be left reading a source.
 		cancel()
-		for range deliveries { //nolint:revive // draining is the point
+		for range deliveries {
 		}
 	}()
 	ids := make([]store.ID, len(b.Vars))

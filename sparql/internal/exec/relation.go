@@ -90,10 +90,10 @@ type prober struct {
 
 	in *batch
 	at int
-	// next is the next row to try. In a chain, then is the chain that follows;
+	// candidate is the next row to try. In a chain, then is the chain that follows;
 	// if the solution's key is incomplete, every row is tried in turn.
-	next, then uint32
-	everything bool
+	candidate, then uint32
+	everything      bool
 }
 
 func (t *relation) newProber(key, input algebra.Set) prober {
@@ -110,11 +110,11 @@ func (t *relation) newProber(key, input algebra.Set) prober {
 
 // start begins the search for a solution's partners.
 func (p *prober) start(in *batch, at int) {
-	p.in, p.at, p.next, p.then = in, at, p.loose.first, 0
+	p.in, p.at, p.candidate, p.then = in, at, p.loose.first, 0
 	if p.everything = !in.key(p.key, p.inputKey, at); p.everything {
-		p.next = min(1, uint32(len(p.following)))
+		p.candidate = min(1, uint32(len(p.following)))
 	} else if number := p.keys.find(p.key); number >= 0 {
-		p.next, p.then = p.chains[number].first, p.loose.first
+		p.candidate, p.then = p.chains[number].first, p.loose.first
 	}
 }
 
@@ -124,12 +124,12 @@ func (p *prober) partner() uint32 {
 	if !p.everything && p.loose.first == 0 {
 		shared = shared[:p.unkeyed]
 	}
-	for tried := 1; p.next != 0; tried++ {
-		row := p.next
+	for tried := 1; p.candidate != 0; tried++ {
+		row := p.candidate
 		if p.everything {
-			p.next = (row + 1) % uint32(len(p.following)+1)
-		} else if p.next = p.following[row-1]; p.next == 0 {
-			p.next, p.then = p.then, 0
+			p.candidate = (row + 1) % uint32(len(p.following)+1)
+		} else if p.candidate = p.following[row-1]; p.candidate == 0 {
+			p.candidate, p.then = p.then, 0
 		}
 		if len(shared) == 0 || p.compatible(row, shared) {
 			return row
@@ -171,7 +171,7 @@ func (t *relation) newJoiner(key, input, output algebra.Set) joiner {
 }
 
 // begin starts on a batch, or with nil, drops the present one.
-func (j *joiner) begin(in *batch) { j.input, j.row, j.prober.next = in, 0, 0 }
+func (j *joiner) begin(in *batch) { j.input, j.row, j.candidate = in, 0, 0 }
 
 // join returns more of the present batch's joined solutions, or nil.
 func (j *joiner) join() *batch {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -183,12 +184,10 @@ func compareOnTimeline(a, b Value) int {
 // accessor returns the function that reads one field, from the kinds that have it.
 func accessor(field func(time.Time) int, kinds ...kind) func(Value) Value {
 	return func(v Value) Value {
-		for _, k := range kinds {
-			if v.kind == k {
-				return Integer(int64(field(v.clock())))
-			}
+		if !slices.Contains(kinds, v.kind) {
+			return Value{}
 		}
-		return Value{}
+		return Integer(int64(field(v.clock())))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/sparql/internal/algebra"
 )
 
@@ -191,12 +192,30 @@ func (p *planner) estimateTriple(triple *algebra.Triple) estimate {
 			distinct, err := p.Dataset.Distinct(access, position)
 			p.must(err)
 			e.domains[i].size = max(1, float64(distinct))
+		case position == store.Subject || position == store.Object:
+			// Other sources tell only the count. A pattern that is smaller than is
+			// typical of the query is taken to drop solutions, a larger to multiply them.
+			e.domains[i].size = math.Pow(e.domains[i].size, 0.6) * math.Pow(p.typicalCount(), 0.4)
 		default:
-			// Other sources tell only the count. A larger one repeats more.
-			e.domains[i].size = math.Pow(e.domains[i].size, [...]float64{0.95, 0.3, 0.9, 0.3}[position])
+			e.domains[i].size = math.Cbrt(e.domains[i].size)
 		}
 	}
 	return e
+}
+
+// typicalCount returns the geometric mean of the counts of the query's patterns
+// that have several variables.
+func (p *planner) typicalCount() float64 {
+	if p.typical == 0 {
+		sum, n := 0.0, 0.0
+		for _, triple := range p.triples {
+			if len(triple.Mentioned) > 1 {
+				sum, n = sum+math.Log1p(float64(p.access(triple).Count)), n+1
+			}
+		}
+		p.typical = math.Exp(sum / max(n, 1))
+	}
+	return p.typical
 }
 
 // reach is how many times more pairs a closure is taken to have than its step.

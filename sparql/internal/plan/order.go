@@ -174,10 +174,10 @@ func passable(node algebra.Node) bool {
 func fetchCost(c *candidate, from *prefix, rows float64, shared int) (cost float64) {
 	for _, feed := range c.fetch.Feeds {
 		price := feed.Price()
-		requests := min(price.Download, c.rows/float64(price.Page)+1)
+		requests := price.Download
 		if shared > 0 {
 			keys := from.distinctOn(c.fetch.Vars).rows
-			requests = min(price.Download, keys/float64(price.Block)+rows/float64(price.Page))
+			requests = min(requests, keys/float64(price.Block)+rows/float64(price.Page))
 		}
 		if price.Remote {
 			cost += requests * requestCost

@@ -30,7 +30,7 @@ type Options struct {
 // Make plans a query. It asks the sources for the counts of its patterns.
 func Make(ctx context.Context, query *algebra.Query, options Options) (plan *Plan, err error) {
 	p := &planner{
-		Options: options, ctx: ctx, names: slices.Clone(query.Names),
+		Options: options, ctx: ctx, names: slices.Clone(query.Names), triples: algebra.Triples(query.Root),
 		estimates: map[algebra.Node]estimate{}, scope: scope{base: unit, eager: options.OnlyFirst},
 	}
 	defer func() {
@@ -42,7 +42,7 @@ func Make(ctx context.Context, query *algebra.Query, options Options) (plan *Pla
 			panic(fault)
 		}
 	}()
-	p.must(p.Dataset.Probe(ctx, algebra.Triples(query.Root)))
+	p.must(p.Dataset.Probe(ctx, p.triples))
 	root := p.alone(query.Root)
 	root.demand(demand{algebra.SetOf(query.Output...), !options.OnlyFirst && !options.AsSet})
 	return &Plan{root, p.names}, nil
@@ -57,6 +57,8 @@ type planner struct {
 	ctx       context.Context
 	names     []string
 	estimates map[algebra.Node]estimate
+	triples   []*algebra.Triple
+	typical   float64
 	replies   atomic.Int64
 }
 

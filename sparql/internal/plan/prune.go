@@ -1,6 +1,10 @@
 package plan
 
-import "github.com/sherd/sherd/sparql/internal/algebra"
+import (
+	"slices"
+
+	"github.com/sherd/sherd/sparql/internal/algebra"
+)
 
 // A demand is what the rest of a query needs of a node. Passing it down from
 // the root lets each operator carry only the columns that are read, and skip
@@ -81,12 +85,7 @@ func isRandom(n *Node) bool {
 			return true
 		}
 	}
-	for _, input := range n.Inputs {
-		if isRandom(input) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(n.Inputs, isRandom)
 }
 
 func (*Param) prune(n *Node, need demand) { n.Inputs[0].demand(need) }

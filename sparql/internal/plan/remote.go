@@ -45,7 +45,13 @@ func (p *planner) subqueries(triples []*algebra.Triple, filters []*pendingFilter
 		}
 		node := algebra.NewJoin(operands, nil)
 		size := p.estimate(node)
-		feed := dataset.NewSubquery(accesses, sent, p.names, max(1, p.estimate(algebra.NewJoin(operands, sent)).rows))
+		// A join may be far larger than its estimate, and a download cannot be
+		// taken back, so it is priced as the largest of its patterns at least.
+		solutions := size.rows
+		for _, access := range accesses {
+			solutions = max(solutions, float64(access.Count))
+		}
+		feed := dataset.NewSubquery(accesses, sent, p.names, solutions)
 		fetch := &Fetch{Feeds: []dataset.Feed{feed}, Vars: vars, what: func([]string) string { return feed.Where() }}
 		candidates = append(candidates, candidate{estimate: size, node: node, fetch: fetch})
 	}
