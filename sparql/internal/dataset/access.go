@@ -209,15 +209,10 @@ func (s *Stored) OrderBy(position int) store.Order {
 // Distinct returns how many terms a stored pattern's matches have in a position:
 // exactly if an order lists them, and otherwise a bound.
 func (d *Dataset) Distinct(access *Access, position int) (int64, error) {
-	order, prefix := access.Stored.OrderBy(position), []store.ID(nil)
-	if order != "" {
-		prefix = order.Prefix(nil, access.Stored.IDs)
-	} else {
-		order = (&Stored{Orders: access.Stored.Orders}).OrderBy(position)
+	pattern := access.Stored
+	if pattern.OrderBy(position) == "" {
+		pattern = &Stored{Orders: pattern.Orders}
 	}
-	trie, err := d.Trie(order)
-	if err != nil {
-		return 0, err
-	}
-	return min(access.Count, store.Below(trie, len(order), prefix).Len()), nil
+	_, _, nodes, err := d.below(pattern, position)
+	return min(access.Count, nodes.Len()), err
 }

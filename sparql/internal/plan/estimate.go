@@ -22,6 +22,8 @@ type estimate struct {
 type domain struct {
 	v    algebra.Var
 	size float64
+	// column, if set, is where the terms come from.
+	column *column
 }
 
 // maxRows keeps the product of many sizes finite.
@@ -43,20 +45,29 @@ func (e estimate) with(v algebra.Var, size float64) estimate {
 	if v == 0 {
 		return e
 	}
-	return e.merge(estimate{domains: []domain{{v, max(size, 1)}}}, func(_, size float64) float64 { return size })
+	return e.merge(estimate{domains: []domain{{v: v, size: max(size, 1)}}}, second)
 }
 
-// merge adds other's domains, and combines the sizes of those that both have.
-func (e estimate) merge(other estimate, combine func(a, b float64) float64) estimate {
+// merge adds other's domains, and combines those that both have.
+func (e estimate) merge(other estimate, combine func(a, b domain) domain) estimate {
 	e.domains = append(make([]domain, 0, len(e.domains)+len(other.domains)), e.domains...)
 	for _, d := range other.domains {
 		if i, found := e.find(d.v); found {
-			e.domains[i].size = combine(e.domains[i].size, d.size)
+			e.domains[i] = combine(e.domains[i], d)
 		} else {
 			e.domains = slices.Insert(e.domains, i, d)
 		}
 	}
 	return e
+}
+
+func second(_, b domain) domain { return b }
+
+func smaller(a, b domain) domain {
+	if b.size < a.size {
+		return b
+	}
+	return a
 }
 
 // joinRows returns the size of the join, and how many variables it is on.
@@ -72,13 +83,13 @@ func (e estimate) joinRows(other estimate) (rows float64, shared int) {
 }
 
 func (e estimate) join(other estimate) estimate {
-	joined := e.merge(other, math.Min)
+	joined := e.merge(other, smaller)
 	joined.rows, _ = e.joinRows(other)
 	return joined
 }
 
 func (e estimate) plus(other estimate) estimate {
-	sum := e.merge(other, func(a, b float64) float64 { return a + b })
+	sum := e.merge(other, func(a, b domain) domain { return domain{v: a.v, size: a.size + b.size} })
 	sum.rows += other.rows
 	return sum
 }
@@ -134,7 +145,7 @@ func (p *planner) newEstimate(node algebra.Node) (e estimate) {
 		}
 	case *algebra.LeftJoin:
 		left := p.estimate(n.Left)
-		e = p.estimate(n.Right).merge(left, func(_, size float64) float64 { return size })
+		e = p.estimate(n.Right).merge(left, second)
 		joined, _ := left.joinRows(p.estimate(n.Right))
 		e.rows = max(left.rows, joined)
 	case *algebra.Union:
@@ -156,7 +167,7 @@ func (p *planner) newEstimate(node algebra.Node) (e estimate) {
 	case *algebra.Group:
 		e = p.estimate(n.Input).distinctOn(n.Keys)
 		e.rows = max(e.rows, 1)
-		return e.merge(uniform(e.rows, n.Possible.Minus(n.Keys)), math.Min)
+		return e.merge(uniform(e.rows, n.Possible.Minus(n.Keys)), smaller)
 	case *algebra.Order:
 		return p.estimate(n.Input)
 	case *algebra.Distinct:
@@ -173,7 +184,7 @@ func (p *planner) newEstimate(node algebra.Node) (e estimate) {
 func uniform(rows float64, vars algebra.Set) estimate {
 	e := estimate{rows, make([]domain, len(vars))}
 	for i, v := range vars {
-		e.domains[i] = domain{v, max(rows, 1)}
+		e.domains[i] = domain{v: v, size: max(rows, 1)}
 	}
 	return e
 }
@@ -181,9 +192,6 @@ func uniform(rows float64, vars algebra.Set) estimate {
 func (p *planner) estimateTriple(triple *algebra.Triple) estimate {
 	access := p.access(triple)
 	e := uniform(float64(access.Count), triple.Mentioned)
-	if len(e.domains) < 2 {
-		return e
-	}
 	for position, slot := range triple.Slots {
 		i, found := e.find(slot.Var)
 		switch {
@@ -191,7 +199,10 @@ func (p *planner) estimateTriple(triple *algebra.Triple) estimate {
 		case access.Stored != nil:
 			distinct, err := p.Dataset.Distinct(access, position)
 			p.must(err)
-			e.domains[i].size = max(1, float64(distinct))
+			if e.domains[i].size = max(1, float64(distinct)); access.Stored.OrderBy(position) != "" {
+				e.domains[i].column = &column{pattern: access.Stored, position: position}
+			}
+		case len(e.domains) == 1:
 		case position == store.Subject || position == store.Object:
 			// Other sources tell only the count. A pattern that is smaller than is
 			// typical of the query is taken to drop solutions, a larger to multiply them.

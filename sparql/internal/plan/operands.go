@@ -20,17 +20,20 @@ func (p *planner) joinOperands(input *Node, b *block) *Node {
 			nodes = nodes.With(t.Slots[store.Subject].Var, t.Slots[store.Object].Var)
 		}
 	}
-	s := search{candidates, b.filters, p.eager}
-	joins := s.best(&prefix{estimate: n.estimate, sorted: n.sorted, first: n.IsUnit()}, func() { p.must(nil) })
+	s := search{candidates, b.filters, p.eager, estimate.joinRows, func() { p.must(nil) }}
+	joins := s.best(&prefix{estimate: n.estimate, sorted: n.sorted, first: n.IsUnit()}, p.sampledRows)
 	for len(joins) > 0 {
-		c, hashed := &candidates[joins[0].last], joins[0].hashed
+		join, c := joins[0], &candidates[joins[0].last]
 		joins, n.nodes = joins[1:], nodes
-		if c.stored && !hashed {
+		if c.stored && !join.hashed {
 			n, joins = p.lookUp(n, c, candidates, joins)
 		} else {
-			n = p.joinOperand(n, c, hashed)
+			n = p.joinOperand(n, c, join.hashed)
 		}
-		n = p.readyFilters(n, b)
+		_, intersects := n.Op.(*Intersect)
+		if n = p.readyFilters(n, b); c.stored && !intersects {
+			n.rows = join.rows
+		}
 	}
 	n.nodes = nodes
 	return n

@@ -56,13 +56,22 @@ type search struct {
 	candidates []candidate
 	filters    []*pendingFilter
 	eager      bool
+	// joinRows estimates a join, as [estimate.joinRows] does.
+	joinRows func(from, other estimate) (rows float64, shared int)
+	// check ends the search, by a panic, if the query has ended.
+	check func()
 }
 
-// best returns the joins in order. It is greedy first, and then weighs every
-// order by dynamic programming if that could pay for itself.
-func (s *search) best(start *prefix, check func()) []*prefix {
+// best returns the joins in order. It is greedy first. Where that could pay for
+// itself, it then turns to sampled estimates, and weighs every order by dynamic
+// programming.
+func (s *search) best(start *prefix, sampled func(from, other estimate) (float64, int)) []*prefix {
 	n := len(s.candidates)
-	best := s.greedy(start, check)
+	best := s.greedy(start)
+	if n > 1 && best.cost > sampleFrom {
+		s.joinRows = sampled
+		best = s.greedy(start)
+	}
 	if n > 1 && n <= maxExhaustive && (n <= 4 || best.cost > transitionCost*float64(int(1)<<n)) {
 		best = s.exhaustive(start, best)
 	}
@@ -95,7 +104,7 @@ func (s *search) moves(moves []move, from *prefix, used func(int) bool) []move {
 				continue
 			}
 			c := &s.candidates[i]
-			rows, shared := from.joinRows(c.estimate)
+			rows, shared := s.joinRows(from.estimate, c.estimate)
 			class := apart
 			if slices.ContainsFunc(c.after, func(v algebra.Var) bool { return from.domain(v) == 0 }) {
 				class = waiting
@@ -205,7 +214,7 @@ func (s *search) take(from *prefix, m move) *prefix {
 
 // greedy tries the few smallest first joins, and goes on from each by always
 // taking the join that costs least and leaves least to do.
-func (s *search) greedy(start *prefix, check func()) *prefix {
+func (s *search) greedy(start *prefix) *prefix {
 	byPromise := func(a, b move) int { return cmp.Compare(a.cost+a.rows*searchCost, b.cost+b.rows*searchCost) }
 	firsts := s.moves(nil, start, func(int) bool { return false })
 	slices.SortStableFunc(firsts, byPromise)
@@ -218,7 +227,7 @@ func (s *search) greedy(start *prefix, check func()) *prefix {
 	for _, m := range firsts[:min(tries, len(firsts))] {
 		used, at := make([]bool, len(s.candidates)), start
 		for best == start || at.cost < best.cost {
-			check()
+			s.check()
 			at, used[m.candidate] = s.take(at, m), true
 			if moves = s.moves(moves[:0], at, func(i int) bool { return used[i] }); len(moves) > 0 {
 				m = slices.MinFunc(moves, byPromise)
