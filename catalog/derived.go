@@ -13,6 +13,7 @@ import (
 	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/facts/link"
 	"github.com/sherd/sherd/internal/cache"
 	"github.com/sherd/sherd/internal/container"
 	"github.com/sherd/sherd/internal/store"
@@ -21,6 +22,8 @@ import (
 // everyDerived lists the accessors that [Dataset.Prepare] calls.
 var everyDerived = []func(context.Context, *Dataset) error{
 	func(ctx context.Context, d *Dataset) error { _, err := d.Facts(ctx); return err },
+	func(ctx context.Context, d *Dataset) error { _, err := d.Linker(ctx); return err },
+	func(ctx context.Context, d *Dataset) error { _, err := d.Vectors(ctx); return err },
 }
 
 // Prepare opens each index that is derived from the dataset, which is otherwise
@@ -44,6 +47,17 @@ func (d *Dataset) Facts(ctx context.Context) (*facts.Index, error) {
 			return nil, err
 		}
 		return facts.Open(ctx, source, d.FactSettings)
+	})
+}
+
+// Linker returns the index of the dataset's names, on the same terms as Facts.
+func (d *Dataset) Linker(ctx context.Context) (*link.Linker, error) {
+	return derive(ctx, d, "names", func(ctx context.Context) (*link.Linker, error) {
+		index, err := d.Facts(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return link.Open(ctx, index)
 	})
 }
 

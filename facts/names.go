@@ -92,5 +92,27 @@ func (x *Index) Aliases(item Item, languages ...string) (aliases []string) {
 	return aliases
 }
 
+// A Name is a label or an alias.
+type Name struct {
+	Text  string
+	Alias bool
+	// Foreign is set if the name is in none of the languages of the [Settings].
+	Foreign bool
+}
+
+// Names yields an item's labels and aliases in all languages.
+func (x *Index) Names(item Item) iter.Seq[Name] {
+	return func(yield func(Name) bool) {
+		for _, kind := range [...]nameKind{labelName, aliasName} {
+			for text := range x.texts(item, kind) {
+				_, accepted := languageRank(text.Language(), x.languages)
+				if !yield(Name{text.Value(), kind == aliasName, !accepted}) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // mostAliases bounds the work on an item that has a name for every occasion.
 const mostAliases = 1000

@@ -49,10 +49,10 @@ type reader struct {
 	predicates map[store.ID]predicateInfo
 	// canonical maps each form of a Wikibase property to the one that is its item.
 	canonical map[store.ID]store.ID
-	// These hold the predicates of facts whose objects are classes, whose objects
-	// are never entities, and that are Wikibase properties.
-	types, opaque, properties map[store.ID]bool
-	hasWikibase               bool
+	// These hold the predicates of facts whose objects are classes, and those that
+	// are Wikibase properties.
+	types, properties map[store.ID]bool
+	hasWikibase       bool
 
 	rdfType, rdfSubject, rdfPredicate, rdfObject, rdfStatement, rdfsLabel store.ID
 	itemClass, rank, deprecated, unit, unitOne, precision                 store.ID
@@ -64,7 +64,7 @@ type reader struct {
 func newReader(g *graph, settings Settings) *reader {
 	r := &reader{
 		graph: g, predicates: map[store.ID]predicateInfo{}, canonical: map[store.ID]store.ID{},
-		types: map[store.ID]bool{}, opaque: map[store.ID]bool{}, properties: map[store.ID]bool{},
+		types: map[store.ID]bool{}, properties: map[store.ID]bool{},
 
 		rdfType: g.iri(vocab.RDF + "type"), rdfStatement: g.iri(vocab.RDF + "Statement"), rdfsLabel: g.iri(vocab.RDFS + "label"),
 		rdfSubject: g.iri(vocab.RDF + "subject"), rdfPredicate: g.iri(vocab.RDF + "predicate"), rdfObject: g.iri(vocab.RDF + "object"),
@@ -124,10 +124,6 @@ func (r *reader) classify(id store.ID, iri string) predicateInfo {
 	}
 	if info.item != 0 {
 		r.hasWikibase, r.canonical[id], r.properties[info.item] = true, info.item, true
-		r.node = r.pairs(r.node, info.item)
-		if datatype := objectOf(r.node, r.iri(wikibase+"propertyType")); datatype != 0 {
-			r.opaque[info.item] = !strings.HasPrefix(r.term(datatype).Value(), wikibase+"Wikibase")
-		}
 	}
 	return info
 }
@@ -143,11 +139,16 @@ func (r *reader) itemID(id store.ID) store.ID {
 // isEntity reports whether the object of a predicate is a thing, not a value.
 func (r *reader) isEntity(p pair) bool {
 	term := r.term(p.object)
-	if term.Kind() == rdf.Literal || r.opaque[p.predicate] {
+	switch property, ok := parseProperty(term.Value()); {
+	case term.Kind() == rdf.Literal, ok && property.form == noValueForm:
 		return false
+	case !r.properties[p.predicate]:
+		return true
+	case r.itemClass != 0:
+		// In a site's own export, any other IRI is a URL or a media file.
+		return strings.Contains(term.Value(), "/"+entityForm)
 	}
-	property, ok := parseProperty(term.Value())
-	return (!ok || property.form != noValueForm) && (!r.properties[p.predicate] || !isUnknown(term))
+	return !isUnknown(term)
 }
 
 // A statement is a fact before its terms are numbered as items. Its node is 0

@@ -22,8 +22,8 @@ type Settings struct {
 	Descriptions []string
 	// Types defaults to rdf:type and Wikidata's "instance of" and "occupation".
 	Types []string
-	// Languages holds the tags of the names to prefer, and to search. It defaults
-	// to English. Names with no tag, or the tag "mul", count for every language.
+	// Languages holds the tags of the names to prefer. It defaults to English.
+	// Names with no tag, or the tag "mul", count for every language.
 	Languages []string
 }
 

@@ -82,6 +82,14 @@ func (x *Index) Connect(ctx context.Context, from, to Item, options PathOptions)
 	return c, nil
 }
 
+// Reached returns the number of items that the search came to, the ends included.
+func (c *Connection) Reached() int {
+	if c.sides[0] == nil {
+		return c.Distance + 1
+	}
+	return len(c.sides[0].reached) + len(c.sides[1].reached) - len(c.middles)
+}
+
 func (c *Connection) next(item Item) iter.Seq[Item] {
 	if !c.edgesOnly {
 		return c.index.Neighbours(item)

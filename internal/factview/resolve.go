@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/facts/link"
 	"github.com/sherd/sherd/internal/prefixes"
+	"github.com/sherd/sherd/internal/words"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -22,7 +24,7 @@ type UnknownItem struct {
 }
 
 func (e *UnknownItem) Error() string {
-	message := fmt.Sprintf("no item is called %q", e.Text)
+	message := fmt.Sprintf("no item is called %.200q", e.Text)
 	if len(e.Near) == 0 {
 		return message + "; give a name, an IRI, a prefixed name or a Wikidata id"
 	}
@@ -74,13 +76,45 @@ func (v *View) Identified(text string) facts.Item {
 }
 
 // Resolve returns the item that a user means by text: one of its [Spellings] or
-// else the best-known item of that name. The error may be an [*UnknownItem].
+// else the best-known item of that name, an entity before a predicate. The error
+// may be an [*UnknownItem].
 func (v *View) Resolve(ctx context.Context, text string) (item facts.Item, err error) {
+	if err := v.Index.Read(func() error { item = v.Identified(text); return nil }); item != 0 || err != nil {
+		return item, err
+	}
+	linker, err := v.Dataset.Linker(ctx)
+	if err != nil {
+		return 0, err
+	}
+	// A mistyped IRI still has a last part to search for. Names have colons too.
+	name := text
+	if len(Spellings(text, v.Dataset.Prefixes)) > 0 && !strings.Contains(strings.TrimSpace(text), " ") {
+		name = words.FromIRI(strings.Trim(text, "<> "))
+	}
+	const searched, mostNear = 30, 5
+	matches, err := linker.Search(ctx, text, link.SearchOptions{Limit: searched})
+	if err != nil {
+		return 0, err
+	}
 	err = v.Index.Read(func() error {
-		if item = v.Identified(text); item == 0 {
-			return &UnknownItem{Text: text, prefixes: v.Dataset.Prefixes}
+		for _, m := range matches {
+			if m.Similarity == 1 && (item == 0 || !v.Index.IsEntity(item) && v.Index.IsEntity(m.Item)) {
+				item = m.Item
+			}
 		}
-		return ctx.Err()
+		if item != 0 {
+			return nil
+		}
+		if name != text {
+			if matches, err = linker.Search(ctx, name, link.SearchOptions{}); err != nil {
+				return err
+			}
+		}
+		unknown := &UnknownItem{Text: text, Near: []Term{}, prefixes: v.Dataset.Prefixes}
+		for _, m := range matches[:min(len(matches), mostNear)] {
+			unknown.Near = append(unknown.Near, v.Term(m.Item))
+		}
+		return unknown
 	})
 	return item, err
 }
