@@ -1,0 +1,174 @@
+package paths
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/rdf"
+)
+
+// explain puts a result into sentences: one that sums it up, and one for each step.
+func explain(ends []Node, result *Result, why failure) string {
+	var names []string
+	for _, end := range ends {
+		names = append(names, end.name())
+	}
+	all := strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
+	var summary string
+	switch {
+	case why == reachedLimit:
+		return fmt.Sprintf("No path between %s was found in %s. A higher limit may find one.", all, count(result.Visited, "visit"))
+	case why == ranOut:
+		return fmt.Sprintf("The facts that start from %s lead to nothing in common. A shortest path, which ignores direction, may still join them.", all)
+	case why == tooFar:
+		return fmt.Sprintf("%s are too far apart for an exact search, if they are connected at all.", all)
+	case why == unconnected:
+		return fmt.Sprintf("Nothing in the data connects %s.", all)
+	case len(result.Steps) == 0:
+		return all + " are the same thing."
+	case len(ends) > 2:
+		summary = fmt.Sprintf("%s are connected through %s", all, result.Centre.name())
+	case len(result.Steps) == 1:
+		summary = all + " are directly connected"
+	default:
+		summary = fmt.Sprintf("%s are connected in %s", all, count(len(result.Steps), "step"))
+	}
+	sentences := []string{asSentence(summary)}
+	for _, step := range result.Steps {
+		sentences = append(sentences, asSentence(step.clause()))
+	}
+	return strings.Join(sentences, " ")
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// asSentence leaves a first word such as "iPhone" as it is.
+func asSentence(clause string) string {
+	if first, _, _ := strings.Cut(clause, " "); first == strings.ToLower(first) {
+		letters := []rune(clause)
+		clause = strings.ToUpper(string(letters[0])) + string(letters[1:])
+	}
+	return strings.TrimSuffix(clause, ".") + "."
+}
+
+func (n Node) name() string {
+	switch {
+	case n.Label != "":
+		return strings.Join(strings.Fields(n.Label), " ")
+	case n.Term.Kind() == rdf.BlankNode:
+		return "something unnamed"
+	}
+	return n.Term.Value()
+}
+
+// clause words a step by the shape of its predicate's label, which may be a
+// noun ("place of birth"), a verb ("flows through"), a participle ("located in")
+// or a noun with a preposition ("member of").
+func (s Step) clause() string {
+	subject, object := s.Subject.name(), s.Object.name()
+	label := strings.ReplaceAll(s.Predicate.name(), "(s)", "")
+	parts := strings.Fields(label)
+	if len(parts) == 0 {
+		return subject + " is related to " + object
+	}
+	for i, part := range parts {
+		if part[1:] == strings.ToLower(part[1:]) { // not an acronym
+			parts[i] = strings.ToLower(part)
+		}
+	}
+	label = strings.Join(parts, " ")
+	first, last := parts[0], parts[len(parts)-1]
+	join := func(words ...string) string { return strings.Join(words, " ") }
+
+	switch {
+	case s.Predicate.Term == vocab.Type || label == "instance of" || label == "is a":
+		return join(subject, "is", withArticle(object))
+	case label == "subclass of" || label == "sub class of":
+		return join(subject, "is a kind of", object)
+	case first == "has" && len(parts) > 1 && !isParticiple(parts[1]) && !prepositions[last] && last != "a":
+		return join(subject, "has the", join(singular(parts[1:])...), object)
+	case verbs[first]:
+		return join(subject, label, object)
+	case isParticiple(first) && len(parts) > 1 && (prepositions[parts[1]] || prepositions[last]):
+		if events[first] || last == "by" && !states[first] {
+			return join(subject, "was", label, object)
+		}
+		return join(subject, "is", label, object)
+	case prepositions[first] && !prepositions[last] && len(parts) > 1:
+		return join(subject, "is", first, "the", join(parts[1:]...), object)
+	case prepositions[last] && (len(parts) == 1 || last != "of" || bare[first]):
+		return join(subject, "is", label, object)
+	case last == "of" && first == "capital":
+		return join(subject, "is the", label, object)
+	case last == "of":
+		return join(subject, "is", withArticle(label), object)
+	case isParticiple(last) && len(parts) > 1:
+		return join(object, "is", withArticle(join(slices.Concat(singular(parts[:1]), parts[1:])...)), "by", subject)
+	case s.several:
+		return join(object, "is", withArticle(join(singular(parts)...)), "of", subject)
+	}
+	return join(subject+"'s", join(singular(parts)...), "is", object)
+}
+
+func wordSet(list string) map[string]bool {
+	set := map[string]bool{}
+	for word := range strings.FieldsSeq(list) {
+		set[word] = true
+	}
+	return set
+}
+
+var (
+	prepositions = wordSet(`of in on at to for from by with as into after before about through under over within
+		near between against during like than`)
+	// verbs begin labels that can stand between a subject and an object as they
+	// are. Their ending does not tell them from plural nouns.
+	verbs = wordSet(`is was are has had does can may applies appears belongs borders causes cites comes connects
+		consists contains crosses depends depicts derives describes desires employs flows follows governs holds
+		includes influences knows leads lies likes lives manages mentions orbits owns participated plays precedes
+		produces provides refers replaces reports represents requires runs serves shares speaks studies supplies
+		teaches treats uses works wrote won died acted lived worked studied starred`)
+	irregular = wordSet(`born made set known held given written taken found built shown spoken drawn sung sold won led seen`)
+	// events are over when they are recorded, and states are not.
+	events = wordSet(`born educated founded nominated published released produced filmed discovered buried`)
+	states = wordSet(`owned operated used followed maintained managed caused regulated studied described practiced practised`)
+	// bare words take no article before "of".
+	bare = wordSet(`part capable independent typical`)
+)
+
+func isParticiple(word string) bool {
+	return irregular[word] || len(word) > 3 && strings.HasSuffix(word, "ed") && !strings.HasSuffix(word, "eed")
+}
+
+// singular changes the last of the words, if that is plainly a plural.
+func singular(parts []string) []string {
+	last := parts[len(parts)-1]
+	switch n := len(last); {
+	case slices.ContainsFunc(parts, func(word string) bool { return prepositions[word] }):
+	case last == "children":
+		last = "child"
+	case n > 3 && last[n-1] == 's' && !strings.ContainsRune("aeiosu", rune(last[n-2])) && last != "headquarters" && last[n-2] != 'c':
+		last = last[:n-1]
+	case last == "languages" || last == "genres":
+		last = last[:n-1]
+	}
+	return append(slices.Clone(parts[:len(parts)-1]), last)
+}
+
+func withArticle(noun string) string {
+	lower := strings.ToLower(noun)
+	begins := func(starts ...string) bool {
+		return slices.ContainsFunc(starts, func(start string) bool { return strings.HasPrefix(lower, start) })
+	}
+	if begins("a", "e", "i", "o", "u", "hon", "hour", "heir") && !begins("uni", "us", "ut", "eu", "one") {
+		return "an " + noun
+	}
+	return "a " + noun
+}
