@@ -20,8 +20,12 @@ import (
 
 func init() { commands = append(commands, newIndexCommand) }
 
-// leastMemory is what the program and its buffers need before any data.
-const leastMemory = 16 << 20
+// Of --memory, ownMemory goes to the program's code and the readers' buffers,
+// and the rest to the build, which needs leastMemory to get anywhere.
+const (
+	ownMemory   = 16 << 20
+	leastMemory = 12 << 20
+)
 
 type indexJob struct {
 	output   string
@@ -60,20 +64,23 @@ func (job *indexJob) run(ctx context.Context, inputs []string) error {
 	if job.output == "" {
 		return usageErrorf("name the index to write with -o FILE")
 	}
-	if job.memory < leastMemory {
-		return usageErrorf("--memory must be at least %s", humanize.IBytes(leastMemory))
+	memory := max(int64(job.memory)-ownMemory, leastMemory)
+	if job.memory == 0 {
+		return usageErrorf("--memory must be more than 0")
+	} else if job.memory < ownMemory+leastMemory {
+		fmt.Fprintf(job.messages, "sherd: a build takes about %s at least\n", humanize.IBytes(ownMemory+leastMemory))
 	}
 	total, err := job.measure(inputs)
 	if err != nil {
 		return err
 	}
-	debug.SetMemoryLimit(int64(job.memory) / 8 * 7)
+	debug.SetMemoryLimit(memory)
 
 	const steps = 1000
 	start := time.Now()
 	sorting := newProgressBar(job.messages, "sorting", steps, false)
 	builder := index.NewBuilder(index.BuildOptions{
-		Memory:   int64(job.memory),
+		Memory:   memory,
 		TempDir:  filepath.Dir(job.output),
 		Progress: func(done, total int64) { _ = sorting.Set64(done * (steps - 1) / total) },
 	})

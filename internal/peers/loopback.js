@@ -4,7 +4,7 @@
 const { Server } = require('node:net');
 
 const listen = Server.prototype.listen;
-Server.prototype.listen = function (port, ...rest) {
+Server.prototype.listen = function (/** @type {any} */ port, /** @type {any[]} */ ...rest) {
   const address = /^\d+$/.test(port) ? [Number(port), '127.0.0.1'] : [port];
-  return listen.call(this, ...address, ...rest);
+  return Reflect.apply(listen, this, [...address, ...rest]);
 };
