@@ -6,7 +6,7 @@
 // compare numbers by value.
 //
 // A result is whole or ends in an error. Where an endpoint caps the rows of a
-// reply, as Virtuoso does, the rest is fetched in sorted pages.
+// reply, as Virtuoso does, the rest is fetched in pages.
 package endpoint
 
 import (

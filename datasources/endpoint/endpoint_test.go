@@ -143,6 +143,20 @@ func TestACapThatIsNotAnnounced(t *testing.T) {
 	}
 }
 
+func TestACappedEndpointWithNoOrderOfItsOwn(t *testing.T) {
+	sherd := rt.Sherd(t, rt.Numbers(0, 2500), 0)
+	source := listen(t, capped(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if query := r.URL.Query(); !strings.Contains(query.Get("query"), "ORDER BY") {
+			query.Set("query", strings.Replace(query.Get("query"), " LIMIT", " ORDER BY RAND() LIMIT", 1))
+			r.URL.RawQuery = query.Encode()
+		}
+		sherd.ServeHTTP(w, r)
+	}), 1000))
+	if got, err := rt.Gather(source.Select(t.Context(), []string{"s"}, nextWhere)); len(got) != 2500 || distinct(got) != 2500 || err != nil {
+		t.Errorf("%d rows, %d of them distinct, %v", len(got), distinct(got), err)
+	}
+}
+
 func TestDataThatMovesBetweenPages(t *testing.T) {
 	before, after := rt.Sherd(t, rt.Numbers(0, 50), 0), rt.Sherd(t, rt.Numbers(1, 51), 0)
 	source := listen(t, capped(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -187,7 +201,10 @@ func TestFaults(t *testing.T) {
 
 func TestAnEarlyStopCostsOneRequest(t *testing.T) {
 	ctx, requests := httpclient.WithCounter(t.Context())
-	for range listen(t, capped(rt.Sherd(t, rt.Numbers(0, 1500), 0), 1000)).Select(ctx, []string{"s"}, nextWhere) {
+	for _, err := range listen(t, capped(rt.Sherd(t, rt.Numbers(0, 1500), 0), 1000)).Select(ctx, []string{"s"}, nextWhere) {
+		if err != nil {
+			t.Error(err)
+		}
 		break
 	}
 	if requests.Total() != 1 {

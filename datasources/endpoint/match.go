@@ -17,7 +17,7 @@ const (
 	// mostSorted is the most matches that the endpoint is made to sort for each
 	// page. Past it, sorting would run into its time limit, and the pages follow
 	// the order of its own index.
-	mostSorted = 250_000
+	mostSorted = 50_000
 	// sampleSize is how many matches are fetched in place of a count that failed.
 	sampleSize = 1000
 	// unknownCount stands for any number past the sample.
@@ -65,9 +65,9 @@ func (s *Source) Match(ctx context.Context, pattern datasources.Pattern, span da
 			return nil
 		case c.exact:
 			total = c.n
-		case span == datasources.Span{} && c.n > mostSorted:
-			// With no count to hold the rows against, this is what notices a cap.
-			return s.readUnsorted(ctx, sel.query, yield)
+		}
+		if span == (datasources.Span{}) && c.n > mostSorted {
+			return s.readUnsorted(ctx, sel.query, total, yield)
 		}
 		err := s.readPages(ctx, sel.query, c.n <= mostSorted, span, total, yield)
 		if err != nil {
@@ -88,16 +88,16 @@ func (s *Source) MatchAny(ctx context.Context, patterns []datasources.Pattern) i
 		if err != nil {
 			return err
 		}
-		return s.readUnsorted(ctx, sel.query, yield)
+		return s.readUnsorted(ctx, sel.query, -1, yield)
 	})
 }
 
-func (s *Source) readUnsorted(ctx context.Context, q query, yield func([]rdf.Term) bool) error {
+func (s *Source) readUnsorted(ctx context.Context, q query, total int64, yield func([]rdf.Term) bool) error {
 	r, err := s.ask(ctx, q.String())
 	if err != nil {
 		return err
 	}
-	return s.readAll(ctx, q, r, yield)
+	return s.readAll(ctx, q, r, total, yield)
 }
 
 // quads turns the rows that read yields into the selection's matches.
