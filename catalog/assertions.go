@@ -40,7 +40,22 @@ func collectEdges(reader ingest.Reader, folder string) *edges.Builder {
 	return builder
 }
 
-var errNoAssertions = errors.New("the input holds no assertions")
+// withStoredEdges adds to an index any edges that its own file holds.
+func withStoredEdges(file *index.File, path string) (datasources.Source, error) {
+	details, err := edges.Open(path)
+	return withDetails(file, details, err)
+}
+
+// withDetails joins an index and the outcome of opening its edges.
+func withDetails(file *index.File, details *edges.File, err error) (datasources.Source, error) {
+	switch {
+	case errors.Is(err, edges.ErrAbsent):
+		return file, nil
+	case err != nil:
+		return nil, errors.Join(err, file.Close())
+	}
+	return assertions{file, details}, nil
+}
 
 // withEdges adds the edges to an index that was made of assertions. They come
 // from the cache, from collected if that is set, or else from the input once more.
@@ -61,7 +76,7 @@ func (job indexing) withEdges(ctx context.Context, file *index.File, collected *
 			}
 			defer reader.Close()
 			if collected = collectEdges(reader, folder); collected == nil {
-				return errNoAssertions
+				return edges.ErrAbsent
 			}
 			defer collected.Close()
 			if err := reader.ReadParallel(ctx, 1, func(int, []rdf.Quad) error { return nil }); err != nil {
@@ -74,11 +89,5 @@ func (job indexing) withEdges(ctx context.Context, file *index.File, collected *
 		}
 		return err
 	})
-	switch {
-	case errors.Is(err, errNoAssertions):
-		return file, nil
-	case err != nil:
-		return nil, errors.Join(err, file.Close())
-	}
-	return assertions{file, details}, nil
+	return withDetails(file, details, err)
 }

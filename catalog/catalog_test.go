@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net/http"
 	"os"
@@ -14,9 +15,12 @@ import (
 	"testing"
 
 	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/conceptnet"
 	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/datasources/hdt"
+	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/datasources/sourcetest"
+	"github.com/sherd/sherd/internal/atomicfile"
 	"github.com/sherd/sherd/internal/edges"
 	"github.com/sherd/sherd/internal/httpclient"
 	rt "github.com/sherd/sherd/internal/remotetest"
@@ -256,6 +260,24 @@ func TestAssertionsKeepTheirEdges(t *testing.T) {
 				t.Errorf("%s, start %d: the index or the edges are missing", source, start)
 			}
 		}
+	}
+}
+
+func TestAnIndexCanHoldEdges(t *testing.T) {
+	path, edge := filepath.Join(t.TempDir(), "a.sherd"), conceptnet.Edge{Start: "/c/en/cat", Relation: "/r/IsA", End: "/c/en/pet", Details: "{}"}
+	triples, details := index.NewBuilder(index.BuildOptions{}), edges.NewBuilder(t.TempDir())
+	defer triples.Close()
+	defer details.Close()
+	err := errors.Join(triples.Add(edge.Quad()), details.Add(edge), atomicfile.Write(path, func(w io.Writer) error {
+		_, err := triples.Finish(t.Context(), w)
+		return err
+	}))
+	if err := errors.Join(err, details.Extend(t.Context(), path)); err != nil {
+		t.Fatal(err)
+	}
+	source := open(t, path).Source
+	if got, err := source.(edges.Holder).Edges().Find(t.Context(), edges.Query{Node: "/c/en"}, 0, 9); len(got) != 1 || len(quadsOf(t, source)) != 1 {
+		t.Errorf("got %v, %v", got, err)
 	}
 }
 

@@ -25,8 +25,12 @@ const readerRevision = 1
 const slowFrom = 4 << 20
 
 func openFile(ctx context.Context, path string, options Options) (datasources.Source, error) {
-	if file, err := ingest.OpenInPlace(ctx, path); file != nil || err != nil {
-		return file, err
+	if file, err := ingest.OpenInPlace(ctx, path); err != nil {
+		return nil, err
+	} else if stored, ok := file.(*index.File); ok {
+		return withStoredEdges(stored, path)
+	} else if file != nil {
+		return file, nil
 	}
 	key, size, err := cacheKey(path, options)
 	if err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/sherd/sherd/conceptnet"
+	"github.com/sherd/sherd/internal/atomicfile"
 	"github.com/sherd/sherd/internal/container"
 	"github.com/sherd/sherd/internal/extsort"
 	"github.com/sherd/sherd/internal/packed"
@@ -175,4 +176,21 @@ func (b *Builder) rank(ctx context.Context, postings *extsort.Sorter[[2]uint64],
 		}
 	}
 	return nil
+}
+
+// Extend adds the builder's sections to the index file at path, which it replaces
+// in one step. Call it in place of Sections.
+func (b *Builder) Extend(ctx context.Context, path string) error {
+	sections, err := b.Sections(ctx)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		index, err := container.Open(path)
+		if err != nil {
+			return err
+		}
+		_, err = container.Write(ctx, w, append(index.Sections(), sections...))
+		return errors.Join(err, index.Close())
+	})
 }

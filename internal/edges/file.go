@@ -25,6 +25,9 @@ type Holder interface {
 	Edges() *File
 }
 
+// ErrAbsent is in the chain of the error about a container that has no edges.
+var ErrAbsent = errors.New("the file holds no edges")
+
 // Open opens a container that has the sections of a [Builder].
 func Open(path string) (*File, error) {
 	c, err := container.Open(path)
@@ -32,7 +35,7 @@ func Open(path string) (*File, error) {
 		return nil, err
 	}
 	if !c.Has(postingsSection) {
-		return nil, errors.Join(c.Damaged("it has no section %q", postingsSection), c.Close())
+		return nil, errors.Join(ErrAbsent, c.Close())
 	}
 	return &File{c, sync.OnceValues(func() (*tables, error) { return loadTables(c) })}, nil
 }
