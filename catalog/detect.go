@@ -41,7 +41,7 @@ func (r *remote) ask(ctx context.Context, wait time.Duration) (*answer, error) {
 	if wait > 0 {
 		inTime = time.AfterFunc(wait, cancel).Stop
 	}
-	response, err := r.site.Stream(limited, httpclient.Request{URL: r.site.URL(), Accept: rdfreply.Accept}) //nolint:bodyclose // the answer has it
+	response, err := r.site.Stream(limited, httpclient.Request{URL: r.site.URL(), Accept: rdfreply.Accept})
 	if !inTime() {
 		if err == nil {
 			response.Body.Close()

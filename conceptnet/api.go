@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -50,9 +51,7 @@ var errNoAnswer = errors.New("the reply is not that of ConceptNet's API")
 
 func get[N node](ctx context.Context, s *Source, route string, parameters url.Values) (*document[N], error) {
 	u, query := s.root, s.root.Query()
-	for name, values := range parameters {
-		query[name] = values
-	}
+	maps.Copy(query, parameters)
 	u.Path, u.RawQuery = u.Path+route, query.Encode()
 	reply, err := s.site.Fetch(ctx, httpclient.Request{URL: u.String(), Accept: "application/json"})
 	if err != nil {

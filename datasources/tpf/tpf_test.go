@@ -116,9 +116,9 @@ func TestPagesAreFetchedOnDemand(t *testing.T) {
 	}
 	matches := rt.Must(source.Match(ctx, next, all))
 	taken := int64(0)
-	for range matches.Quads {
-		if want := 2 + taken/10; requests.Total() != want {
-			t.Fatalf("%d requests at quad %d, want %d", requests.Total(), taken, want)
+	for _, err := range matches.Quads {
+		if want := 2 + taken/10; requests.Total() != want || err != nil {
+			t.Fatalf("%d requests at quad %d, want %d; %v", requests.Total(), taken, want, err)
 		}
 		taken++
 	}

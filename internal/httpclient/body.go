@@ -60,7 +60,7 @@ func (b *body) Read(p []byte) (int, error) {
 	b.watchdog.Stop()
 	if b.size += int64(n); b.size > b.limits.MaxReply {
 		n, err = 0, tooLargeError(b.limits.MaxReply)
-	} else if err != nil && err != io.EOF { //nolint:errorlint // as in readAll
+	} else if err != nil && err != io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
 		err = fmt.Errorf("the reply is cut off: %w", b.explain(err))
 	}
 	if err != nil {
@@ -84,8 +84,7 @@ func (b *body) read(p []byte) (int, error) {
 
 // explain replaces the error that follows a cancellation with its cause.
 func (b *body) explain(err error) error {
-	var timeout timeoutError
-	if errors.As(context.Cause(b.ctx), &timeout) {
+	if timeout, ok := errors.AsType[timeoutError](context.Cause(b.ctx)); ok {
 		return timeout
 	} else if b.ctx.Err() != nil {
 		return b.ctx.Err()

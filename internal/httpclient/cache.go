@@ -168,7 +168,7 @@ func (r *recorder) Read(p []byte) (int, error) {
 	}
 	if r.entry.content = append(r.entry.content, p[:n]...); len(r.entry.content) > maxEntry {
 		r.entry = nil
-	} else if err == io.EOF { //nolint:errorlint // as in readAll
+	} else if err == io.EOF {
 		cache().Set(r.key, r.entry)
 		r.entry = nil
 	}

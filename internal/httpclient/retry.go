@@ -152,7 +152,7 @@ func (b *resumingBody) Read(p []byte) (n int, err error) {
 		n, b.err = b.ReadCloser.Read(p)
 		b.given += int64(n)
 		_, _ = b.sum.Write(p[:n])            // a hash cannot fail
-		if b.err != nil && b.err != io.EOF { //nolint:errorlint // as in readAll
+		if b.err != nil && b.err != io.EOF { //nolint:errorlint // an error that wraps io.EOF is a failure
 			b.err = b.resume(b.err)
 		}
 	}
@@ -170,7 +170,7 @@ func (b *resumingBody) resume(cause error) error {
 		if err := sleep(b.exchange.request.Context(), pause); err != nil {
 			return err
 		}
-		response, err := b.exchange.send()
+		response, err := b.exchange.send() //nolint:bodyclose // it becomes b's
 		if err != nil {
 			return fmt.Errorf("%w; on asking again: %w", cause, err)
 		}
@@ -181,7 +181,7 @@ func (b *resumingBody) resume(cause error) error {
 		switch _, err := io.CopyN(sum, b.ReadCloser, b.given); {
 		case err == nil && sum.Sum128() == b.sum.Sum128():
 			return nil
-		case err == nil, err == io.EOF: //nolint:errorlint // as in readAll
+		case err == nil, err == io.EOF: //nolint:errorlint // an error that wraps io.EOF is a failure
 			return fmt.Errorf("%w; asked again, the server sent something else", cause)
 		default:
 			cause = err

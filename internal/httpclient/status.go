@@ -34,7 +34,7 @@ func (e *StatusError) Error() string {
 
 // Is makes status 508 count as [ErrLoop].
 func (e *StatusError) Is(target error) bool {
-	return e.Status == http.StatusLoopDetected && errors.Is(ErrLoop, target)
+	return e.Status == http.StatusLoopDetected && target == ErrLoop
 }
 
 // StatusOf returns the status of the [*StatusError] in err's chain, or 0.

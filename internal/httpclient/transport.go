@@ -3,7 +3,6 @@ package httpclient
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -206,7 +205,7 @@ func readAll(r io.Reader, expected, limit int64) ([]byte, error) {
 		switch content = content[:len(content)+n]; {
 		case int64(len(content)) > limit:
 			return nil, tooLargeError(limit)
-		case err == io.EOF: //nolint:errorlint // an error that wraps io.EOF is a failure
+		case err == io.EOF:
 			return content, nil
 		case err != nil:
 			return nil, err
@@ -223,7 +222,7 @@ func (e timeoutError) Error() string {
 	return fmt.Sprintf("the server sent nothing for %v", time.Duration(e))
 }
 
-func (timeoutError) Is(target error) bool { return errors.Is(context.DeadlineExceeded, target) }
+func (timeoutError) Unwrap() error { return context.DeadlineExceeded }
 
 type tooLargeError int64
 

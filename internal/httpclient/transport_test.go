@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"strings"
 	"sync"
@@ -201,9 +202,7 @@ func TestCache(t *testing.T) {
 		for how, read := range readers {
 			var bodies atomic.Int64
 			s := site(serve(t, func(w http.ResponseWriter, r *http.Request) {
-				for name, values := range test.header {
-					w.Header()[name] = values
-				}
+				maps.Copy(w.Header(), test.header)
 				if r.Header.Get("If-None-Match") == `"a"` {
 					w.WriteHeader(http.StatusNotModified)
 					return

@@ -41,7 +41,7 @@ func Parse(text string) (t Template, err error) {
 		literal, after, opened := strings.Cut(rest, "{")
 		expression, after, closed := strings.Cut(after, "}")
 		p := part{text: literal, operator: operator{separator: ","}}
-		if strings.Contains(literal, "}") || opened && !(closed && p.parse(expression)) {
+		if strings.Contains(literal, "}") || opened && (!closed || !p.parse(expression)) {
 			return nil, fmt.Errorf("%.200q is not a URI template", text)
 		}
 		t, rest = append(t, p), after
