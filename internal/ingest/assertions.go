@@ -11,6 +11,7 @@ import (
 	"github.com/sherd/sherd/conceptnet"
 	"github.com/sherd/sherd/internal/iri"
 	"github.com/sherd/sherd/internal/textfile"
+	"github.com/sherd/sherd/internal/wikidata"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/rdfio"
 )
@@ -42,11 +43,11 @@ func (in input) Close() error {
 	return errors.Join(in.text.Close(), in.file.Close())
 }
 
-// openText opens RDF text or assertions, whichever the file begins with.
+// openText opens RDF text, assertions or entities, whichever the file begins with.
 func openText(path string, options rdfio.Options) (Reader, error) {
 	info, err := os.Stat(path)
 	regular := path != "-" && err == nil && info.Mode().IsRegular()
-	if options.Format != "" || path != "-" && (err != nil || info.IsDir()) || regular && !holdsAssertions(path) {
+	if options.Format != "" || path != "-" && (err != nil || info.IsDir()) || regular && !holdsDump(path) {
 		reader, err := rdfio.Open(path, options)
 		if err != nil {
 			return nil, err
@@ -60,6 +61,9 @@ func openText(path string, options rdfio.Options) (Reader, error) {
 	head, text := textfile.Peek(in.text, headSize)
 	if beginsAssertions.Match(head) {
 		return newAssertions(in, textfile.UnixLines(text, head), name, options), nil
+	}
+	if wikidata.Sniff(head) {
+		return newEntities(in, textfile.UnixLines(text, head), name, options), nil
 	}
 
 	// A pipe cannot be opened again, so rdfio takes over the text as it is.
@@ -78,14 +82,14 @@ func openText(path string, options rdfio.Options) (Reader, error) {
 
 const headSize = 4 << 10
 
-func holdsAssertions(path string) bool {
+func holdsDump(path string) bool {
 	in, _, err := openInput(path, nil)
 	if err != nil {
 		return false
 	}
 	defer in.Close()
 	head, _ := textfile.Peek(in.text, headSize)
-	return beginsAssertions.Match(head)
+	return beginsAssertions.Match(head) || wikidata.Sniff(head)
 }
 
 func openInput(path string, progress func(int64)) (in input, name string, err error) {
@@ -122,13 +126,7 @@ func (r pipedReader) Close() error { return errors.Join(r.Reader.Close(), r.in.C
 
 func newAssertions(in input, text io.Reader, name string, options rdfio.Options) *Assertions {
 	a := &Assertions{reader: conceptnet.NewReader(text, name), input: in}
-	if options.SkipErrors {
-		a.reader.Skip = func(err error) {
-			if a.skipped++; options.OnSkip != nil {
-				options.OnSkip(err)
-			}
-		}
-	}
+	a.reader.Skip = skipper(options, &a.skipped)
 	return a
 }
 

@@ -1,6 +1,6 @@
 // Package ingest reads any file that Sherd understands as a stream of quads,
-// be it RDF text, HDT, an index or ConceptNet's assertions, and feeds such files
-// to an index builder.
+// be it RDF text, HDT, an index, ConceptNet's assertions or Wikidata's JSON, and
+// feeds such files to an index builder.
 package ingest
 
 import (
