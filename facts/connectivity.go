@@ -37,7 +37,7 @@ func (x *Index) Connectivity(a, b Item) float64 {
 	if a == b && a != 0 || x.Adjacent(a, b) {
 		return 1
 	}
-	for range x.common(a, b) {
+	for range x.Common(a, b) {
 		return 0.5
 	}
 	return 0
@@ -54,22 +54,22 @@ func (x *Index) Adjacent(a, b Item) bool {
 	return found
 }
 
-// common yields the neighbours that two items share.
-func (x *Index) common(a, b Item) iter.Seq[uint64] {
+// Common yields, in ascending order, the Neighbours that two items share.
+func (x *Index) Common(a, b Item) iter.Seq[Item] {
 	lo, hi := x.neighbours.Range(uint64(a))
 	from, to := x.neighbours.Range(uint64(b))
-	return intersect(&x.neighbours.Values, lo, hi, from, to)
+	return intersect[Item](&x.neighbours.Values, lo, hi, from, to)
 }
 
 // intersect yields the values that two ascending runs of a sequence share. Each
 // run leaps to the other's next value, so a long one costs a logarithm.
-func intersect(s *packed.Sequence, lo, hi, from, to int64) iter.Seq[uint64] {
-	return func(yield func(uint64) bool) {
+func intersect[T Item | FactID](s *packed.Sequence, lo, hi, from, to int64) iter.Seq[T] {
+	return func(yield func(T) bool) {
 		lo, hi, from, to := lo, hi, from, to
 		for lo < hi && from < to {
 			value, found := s.Get(lo), false
 			if from, found = s.Search(from, to, value); found {
-				if from++; !yield(value) {
+				if from++; !yield(T(value)) {
 					return
 				}
 			}
@@ -95,8 +95,8 @@ func (x *Index) Between(a, b Item, limit int) (facts []FactID) {
 		}
 	}
 	before := len(facts)
-	for id := range intersect(others, lists[0].otherFirst, lists[0].otherFirst+lists[0].others, lists[1].otherFirst, lists[1].otherFirst+lists[1].others) {
-		if facts = append(facts, FactID(id)); len(facts)-before == limit {
+	for id := range intersect[FactID](others, lists[0].otherFirst, lists[0].otherFirst+lists[0].others, lists[1].otherFirst, lists[1].otherFirst+lists[1].others) {
+		if facts = append(facts, id); len(facts)-before == limit {
 			break
 		}
 	}

@@ -190,8 +190,8 @@ func (c *Connection) Chains() iter.Seq[[]Item] {
 			yield([]Item{from, to})
 		default:
 			chain := []Item{from, 0, to}
-			for middle := range c.index.common(from, to) {
-				if chain[1] = Item(middle); !yield(chain) {
+			for middle := range c.index.Common(from, to) {
+				if chain[1] = middle; !yield(chain) {
 					return
 				}
 			}

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"encoding/json"
 	"errors"
 	"net/http"
 	"net/url"
@@ -133,12 +132,5 @@ func (s *Server) serveConceptNet(c echo.Context, d *dataset, path string) error 
 	} else if err != nil {
 		return s.sourceFailed(c, d, err)
 	}
-	body := newBuffer()
-	defer freeBuffer(body)
-	encoder := json.NewEncoder(body)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(reply); err != nil {
-		return err
-	}
-	return send(c, []string{"application/json"}, cacheBriefly, body.Bytes())
+	return sendJSON(c, reply)
 }

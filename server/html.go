@@ -28,6 +28,19 @@ func show(c echo.Context, render func(io.Writer) error) error {
 	return send(c, htmlContent, revalidate, body.Bytes())
 }
 
+// showProblem answers with a page that shows a problem beside its form.
+func showProblem(c echo.Context, status int, render func(io.Writer) error) error {
+	body := newBuffer()
+	defer freeBuffer(body)
+	if err := render(body); err != nil {
+		return err
+	}
+	header := c.Response().Header()
+	header["Content-Security-Policy"], header["Cache-Control"] = contentPolicy, noStore
+	writeBody(c, status, htmlContent, body.Bytes())
+	return nil
+}
+
 func (s *Server) describe(d *dataset) web.Dataset {
 	return web.Dataset{Name: d.Name, Title: d.title(), Description: d.Description, Link: s.base.link + d.path, Prefixes: d.Prefixes}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/sherd/sherd/internal/factview"
 	"github.com/sherd/sherd/server/internal/accept"
 	"github.com/sherd/sherd/server/web"
 )
@@ -20,6 +21,9 @@ type problem struct {
 	Title  string `json:"title"`
 	Status int    `json:"status"`
 	Detail string `json:"detail"`
+	// Near lists the items that an unknown one may have been meant for.
+	Near    []factview.Term `json:"near,omitzero"`
+	unknown string
 }
 
 func problemf(status int, format string, args ...any) *problem {

@@ -37,8 +37,12 @@ func (s *Server) newRouter() *echo.Echo {
 		readyPath:       {readOnly, serveOK},
 	}
 	datasetRoutes := map[string]datasetRoute{
-		"":         {readOnly, s.serveFragment},
-		sparqlPath: {queryMethods, func(c echo.Context, d *dataset) error { return s.serveSPARQL(c, d.endpoint) }},
+		"":          {readOnly, s.serveFragment},
+		sparqlPath:  {queryMethods, func(c echo.Context, d *dataset) error { return s.serveSPARQL(c, d.endpoint) }},
+		"/facts":    {readOnly, s.serveFacts},
+		"/connect":  {readOnly, s.serveConnect},
+		"/link":     {readOnly, s.serveLink},
+		"/complete": {readOnly, s.serveComplete},
 	}
 
 	e := echo.New()
@@ -48,7 +52,7 @@ func (s *Server) newRouter() *echo.Echo {
 		e.Any(s.base.path+pattern, r.serve)
 	}
 	// A name may hold characters that mean something to echo's router.
-	e.Any(s.base.path+"/*", s.withConceptNet(func(c echo.Context) error { return s.dispatch(c, datasetRoutes) }))
+	e.Any(s.base.path+"/*", s.withConceptNet(s.withCLOCQ(func(c echo.Context) error { return s.dispatch(c, datasetRoutes) })))
 	if s.base.path != "" {
 		e.Any(s.base.path, routes["/"].serve)
 		// Probes come straight to the port, and know nothing of a proxy's path.
@@ -107,7 +111,7 @@ func serveOtherMethod(c echo.Context, methods []string) error {
 var (
 	reservedNames    = []string{"healthz", "readyz", "metrics", "openapi.json", "favicon.ico"}
 	reservedFolders  = []string{"assets", ".well-known"}
-	reservedSuffixes = []string{"facts", "connect", "link", "path", "ask", "search", "query", "clocq"}
+	reservedSuffixes = []string{"facts", "connect", "link", "complete", "path", "ask", "search", "query", "clocq"}
 )
 
 func checkName(name string, cat *catalog.Catalog) error {

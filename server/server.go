@@ -6,7 +6,8 @@
 // To mount it under a path in another program, put that path in
 // [Options.BaseURL] and pass requests on without stripping it.
 //
-// docs/fragments.md and docs/sparql.md describe the routes, formats and headers.
+// docs/fragments.md, docs/sparql.md and docs/facts.md describe the routes, formats
+// and headers.
 package server
 
 import (
@@ -15,6 +16,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"runtime"
 
 	"github.com/labstack/echo/v4"
 
@@ -73,6 +75,8 @@ type Server struct {
 	limiter         *sparql.Limiter
 	allowedServices []string
 	federation      *endpoint
+	// readers holds a token for each request that is reading facts.
+	readers chan struct{}
 
 	echo     *echo.Echo
 	datasets map[string]*dataset
@@ -91,6 +95,7 @@ func New(cat *catalog.Catalog, opts Options) (*Server, error) {
 		log:      cmp.Or(opts.Log, slog.Default()),
 		datasets: make(map[string]*dataset, len(cat.Datasets())),
 		index:    newIndex(),
+		readers:  make(chan struct{}, 4*runtime.GOMAXPROCS(0)),
 	}
 	s.base, _ = parseBase(opts.BaseURL) // validated above
 	if s.limits, s.allowedServices = sparql.DefaultLimits(), opts.AllowServices; opts.Limits != nil {

@@ -32,16 +32,8 @@ func (s *Server) showQuery(ctx context.Context, c echo.Context, e *endpoint, req
 	} else if !shown {
 		return err
 	}
-	body := newBuffer()
-	defer freeBuffer(body)
 	page.Problem, page.Heading, page.Rows = failure.Detail, nil, nil
-	if err := page.Render(body); err != nil {
-		return err
-	}
-	header := c.Response().Header()
-	header["Content-Security-Policy"], header["Cache-Control"] = contentPolicy, noStore
-	writeBody(c, failure.Status, htmlContent, body.Bytes())
-	return nil
+	return showProblem(c, failure.Status, page.Render)
 }
 
 func fillPage(ctx context.Context, page *web.Query, e *endpoint, request sparql.Request) error {

@@ -30,6 +30,7 @@ const (
 type indexJob struct {
 	output   string
 	memory   size
+	all      bool
 	read     rdfio.Options
 	messages io.Writer
 }
@@ -54,6 +55,7 @@ an existing output only once it is complete.`,
 	flags := command.Flags()
 	flags.StringVarP(&job.output, "output", "o", "", "write the index to `FILE`")
 	flags.Var(&job.memory, "memory", "the most memory to use")
+	flags.BoolVar(&job.all, "all", false, "add the indexes of facts, names and vectors, which are otherwise built on first use")
 	flags.StringVar(&job.read.Base, "base", "", "resolve relative IRIs against this `IRI` (default: each file's own URL)")
 	flags.BoolVar(&job.read.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
 	flags.BoolVar(&job.read.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
@@ -95,7 +97,11 @@ func (job *indexJob) run(ctx context.Context, inputs []string) error {
 	var stats index.Stats
 	_ = sorting.RenderBlank()
 	err = atomicfile.Write(job.output, func(w io.Writer) (err error) {
-		stats, err = builder.Finish(ctx, w)
+		if job.all {
+			stats, err = job.finishAll(ctx, builder, memory, w)
+		} else {
+			stats, err = builder.Finish(ctx, w)
+		}
 		return err
 	})
 	_ = sorting.Finish()

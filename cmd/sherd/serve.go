@@ -27,11 +27,13 @@ func init() { commands = append(commands, newServeCommand) }
 const shutdownGrace = 10 * time.Second
 
 type serveJob struct {
-	host     string
-	port     uint16
-	open     catalog.Options
-	serve    server.Options
-	messages io.Writer
+	host      string
+	port      uint16
+	clocq     bool
+	clocqPort uint16
+	open      catalog.Options
+	serve     server.Options
+	messages  io.Writer
 }
 
 func newServeCommand() *cobra.Command {
@@ -50,12 +52,14 @@ indexed into the cache folder on first use. NAME defaults to the file's stem.`,
   sherd serve data.sherd --host 0.0.0.0 --base-url https://example.org/data/`,
 		RunE: func(cmd *cobra.Command, sources []string) error {
 			job.messages = cmd.ErrOrStderr()
+			job.clocq = cmd.Flags().Changed("clocq-port")
 			return job.run(cmd.Context(), sources)
 		},
 	}
 	flags := command.Flags()
 	flags.StringVar(&job.host, "host", "127.0.0.1", "listen on this `ADDRESS`; 0.0.0.0 lets other machines in")
 	flags.Uint16Var(&job.port, "port", 3000, "listen on this `PORT`; 0 picks a free one")
+	flags.Uint16Var(&job.clocqPort, "clocq-port", 0, "serve CLOCQ's API for the first dataset at the root of this `PORT` too")
 	flags.StringVar(&job.serve.BaseURL, "base-url", "", "the `URL` at which clients reach the server, if it is behind a proxy")
 	flags.IntVar(&job.serve.PageSize, "page-size", fragments.DefaultPageSize, "put `N` triples on a page")
 	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
@@ -79,23 +83,19 @@ func (job *serveJob) run(ctx context.Context, sources []string) error {
 	job.open.Log, job.serve.Log = log, log
 
 	// A busy port is better found now than after an index is built.
-	listener, err := net.Listen("tcp", net.JoinHostPort(strings.Trim(job.host, "[]"), strconv.Itoa(int(job.port))))
+	stopped := make(chan error, 2)
+	front, err := job.listen(job.port, "--port", stopped)
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with --port or --host", err)
+		return err
 	}
-	gate := server.NewGate()
-	// There is no WriteTimeout: it would count the time at the gate, and cut off
-	// streamed replies. Handlers set their own.
-	httpServer := &http.Server{
-		Handler:           gate,
-		ReadHeaderTimeout: 10 * time.Second,
-		ReadTimeout:       time.Minute,
-		IdleTimeout:       2 * time.Minute,
-		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelError),
+	defer front.Close()
+	var clocq *listener
+	if job.clocq {
+		if clocq, err = job.listen(job.clocqPort, "--clocq-port", stopped); err != nil {
+			return err
+		}
+		defer clocq.Close()
 	}
-	defer httpServer.Close()
-	stopped := make(chan error, 1)
-	go func() { stopped <- httpServer.Serve(listener) }()
 
 	cat, err := job.openCatalog(ctx, sources)
 	if err != nil {
@@ -108,8 +108,11 @@ func (job *serveJob) run(ctx context.Context, sources []string) error {
 	if err != nil {
 		return errors.Join(err, cat.Close())
 	}
-	gate.Open(handler)
-	job.announce(listener.Addr().(*net.TCPAddr), cat)
+	front.gate.Open(handler)
+	if clocq != nil {
+		clocq.gate.Open(handler.CLOCQ())
+	}
+	job.announce(front, clocq, cat)
 
 	select {
 	case err := <-stopped:
@@ -118,12 +121,39 @@ func (job *serveJob) run(ctx context.Context, sources []string) error {
 	}
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
-	if httpServer.Shutdown(grace) != nil {
+	if front.Shutdown(grace) != nil || clocq != nil && clocq.Shutdown(grace) != nil {
 		// Handlers may still be reading the datasets, so they stay open.
 		log.Warn("cutting off the requests that are still running", "after", shutdownGrace)
 		return nil
 	}
 	return cat.Close()
+}
+
+// A listener is an HTTP server whose requests wait until its gate is opened.
+type listener struct {
+	*http.Server
+	gate    *server.Gate
+	address *net.TCPAddr
+}
+
+// listen starts a listener on the port that flag sets, and reports its end to stopped.
+func (job *serveJob) listen(port uint16, flag string, stopped chan<- error) (*listener, error) {
+	socket, err := net.Listen("tcp", net.JoinHostPort(strings.Trim(job.host, "[]"), strconv.Itoa(int(port))))
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with %s or --host", err, flag)
+	}
+	l := &listener{gate: server.NewGate(), address: socket.Addr().(*net.TCPAddr)}
+	// There is no WriteTimeout: it would count the time at the gate, and cut off
+	// streamed replies. Handlers set their own.
+	l.Server = &http.Server{
+		Handler:           l.gate,
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       time.Minute,
+		IdleTimeout:       2 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(job.serve.Log.Handler(), slog.LevelError),
+	}
+	go func() { stopped <- l.Serve(socket) }()
+	return l, nil
 }
 
 func (job *serveJob) openCatalog(ctx context.Context, sources []string) (*catalog.Catalog, error) {
@@ -134,8 +164,9 @@ func (job *serveJob) openCatalog(ctx context.Context, sources []string) (*catalo
 }
 
 // announce says where to look.
-func (job *serveJob) announce(address *net.TCPAddr, cat *catalog.Catalog) {
+func (job *serveJob) announce(front, clocq *listener, cat *catalog.Catalog) {
 	const mostListed = 10
+	address := front.address
 	local, reach := address.String(), ""
 	switch {
 	case address.IP.IsUnspecified():
@@ -154,5 +185,8 @@ func (job *serveJob) announce(address *net.TCPAddr, cat *catalog.Catalog) {
 		fmt.Fprintln(&text, strings.TrimRight("  "+root+"/"+urlescape.Path(d.Name)+"  "+d.Title, " "))
 	}
 	fmt.Fprintf(&text, "  %s/sparql  SPARQL over all datasets\n", root)
+	if clocq != nil {
+		fmt.Fprintf(&text, "  http://%s/  CLOCQ's API for %s\n", clocq.address, cat.Datasets()[0].Name)
+	}
 	fmt.Fprintln(job.messages, text.String()+"Press Ctrl+C to stop.")
 }

@@ -57,7 +57,11 @@ func (t *table) text(term rdf.Term) string {
 	case datatype != "" && datatype != vocab.XSDString && term.Language() == "":
 		text = rdf.NewLiteral(term.Value()).String() + "^^" + prefixes.Shorten(t.prefixes, datatype)
 	}
-	// Data must not be able to steer the terminal.
+	return printable(text)
+}
+
+// printable keeps data from steering the terminal.
+func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
 			return unicode.ReplacementChar

@@ -102,10 +102,13 @@ func (s *scorer) relatedness(mention int, item facts.Item) float64 {
 // the candidate that suits it best. A weak candidate counts for less, so that it
 // cannot vouch for another. measure runs from 0 to 1.
 func (s *scorer) agreement(mention int, item facts.Item, measure func(a, b facts.Item) float64) float64 {
-	const mostRivals = 8
+	// Only the nearest mentions count, so that a long text costs linear time.
+	const mostRivals, reach = 8, 8
+	first := max(mention-reach, 0)
+	near := s.mentions[first:min(mention+reach+1, len(s.mentions))]
 	var sum float64
-	for i, other := range s.mentions {
-		if i == mention {
+	for i, other := range near {
+		if first+i == mention {
 			continue
 		}
 		var best float64
@@ -120,7 +123,7 @@ func (s *scorer) agreement(mention int, item facts.Item, measure func(a, b facts
 		}
 		sum += best
 	}
-	return sum / float64(max(len(s.mentions)-1, 1))
+	return sum / float64(max(len(near)-1, 1))
 }
 
 func (s *scorer) connected(a, b facts.Item) float64 {

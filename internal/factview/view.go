@@ -4,6 +4,7 @@
 package factview
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/sherd/sherd/catalog"
@@ -71,10 +72,12 @@ func (t Term) RDF() rdf.Term {
 
 // String returns the term as people read it.
 func (t Term) String() string {
-	switch {
-	case t.Label != "":
-		return t.Label
-	case t.Type == "bnode":
+	return cmp.Or(t.Label, t.Parameter())
+}
+
+// Parameter returns the text that names an IRI or a blank node in a request.
+func (t Term) Parameter() string {
+	if t.Type == "bnode" {
 		return "_:" + t.Value
 	}
 	return t.Value

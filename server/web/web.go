@@ -29,11 +29,15 @@ func Asset(name string) (body []byte, contentType string, ok bool) {
 	return body, assetTypes[path.Ext(name)], err == nil
 }
 
-// newPage returns the renderer of a template inside the layout. It parses them
+// newPage returns the renderer of some templates inside the layout. It parses them
 // on first use, so that commands which serve no page do not pay for it.
-func newPage(name string) func(w io.Writer, data any) error {
+func newPage(names ...string) func(w io.Writer, data any) error {
 	parse := sync.OnceValue(func() *template.Template {
-		return template.Must(template.ParseFS(files, "templates/layout.html", "templates/term.html", "templates/"+name))
+		paths := []string{"templates/layout.html", "templates/term.html"}
+		for _, name := range names {
+			paths = append(paths, "templates/"+name)
+		}
+		return template.Must(template.ParseFS(files, paths...))
 	})
 	return func(w io.Writer, data any) error { return parse().Execute(w, data) }
 }

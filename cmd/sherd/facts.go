@@ -1,0 +1,124 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"log/slog"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/internal/factview"
+	"github.com/sherd/sherd/internal/prefixes"
+)
+
+func init() { commands = append(commands, newFactsCommand) }
+
+type factsJob struct {
+	open      catalog.Options
+	languages []string
+	hops      int
+	p         int64
+	page      factview.Page
+	json      bool
+}
+
+func newFactsCommand() *cobra.Command {
+	var job factsJob
+	command := &cobra.Command{
+		Use:   "facts SOURCE ITEM",
+		Short: "Show what a dataset knows about an item",
+		Long: `Show an item's names, types and facts, with their qualifiers. ITEM is a name, an
+IRI, a prefixed name or a Wikidata id. SOURCE is a file, whose facts are indexed
+into the cache folder on first use.`,
+		Example: `  sherd facts data.ttl "Marie Curie"
+  sherd facts wikidata.json.gz Q42 --lang de --json`,
+		Args: cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			job.open.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
+			return job.run(cmd.Context(), cmd.OutOrStdout(), args[0], args[1])
+		},
+	}
+	flags := command.Flags()
+	flags.BoolVar(&job.json, "json", false, "print what the route /NAME/facts answers")
+	flags.StringSliceVar(&job.languages, "lang", nil, "prefer names in these `LANGUAGES`, such as de,fr")
+	flags.IntVar(&job.hops, "hops", 1, "take in the facts up to `N` hops away")
+	flags.Int64VarP(&job.p, "prune", "p", factview.DefaultP, "if the item is other than the subject of more than `N` facts, leave those out; 0 for never")
+	flags.Int64Var(&job.page.Number, "page", 1, "show page `N`")
+	flags.Int64Var(&job.page.Limit, "limit", factview.MostFacts, "put `N` facts on a page")
+	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip the malformed lines of a dump")
+	return command
+}
+
+func (job *factsJob) run(ctx context.Context, w io.Writer, source, item string) error {
+	const most = 1 << 30
+	switch {
+	case job.hops < 1 || job.p < 0:
+		return usageErrorf("--hops must be at least 1, and --prune at least 0")
+	case min(job.page.Number, job.page.Limit) < 1 || max(job.page.Number, job.page.Limit) > most:
+		return usageErrorf("--page and --limit must be from 1 to %d", most)
+	}
+	d, err := catalog.OpenDataset(ctx, source, job.open)
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	view, err := factview.Open(ctx, d, job.languages...)
+	if err != nil {
+		return err
+	}
+	about, err := view.About(ctx, item, job.hops, job.p, job.page)
+	if err != nil {
+		return err
+	}
+	if job.json {
+		encoder := json.NewEncoder(w)
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(about)
+	}
+	return printAbout(w, about, d.Prefixes)
+}
+
+func printAbout(w io.Writer, about *factview.About, known map[string]string) error {
+	out := bufio.NewWriter(w)
+	line := func(format string, args ...any) { fmt.Fprintln(out, printable(fmt.Sprintf(format, args...))) }
+	if about.Item.Type == "uri" {
+		line("%s (%s)", about.Item, prefixes.Shorten(known, about.Item.Value))
+	} else {
+		line("%s", about.Item)
+	}
+	if about.Description != "" {
+		line("%s", about.Description)
+	}
+	if len(about.Aliases) > 0 {
+		line("Also called: %s", strings.Join(about.Aliases, ", "))
+	}
+	if len(about.Types) > 0 {
+		types := make([]string, len(about.Types))
+		for i, class := range about.Types {
+			types[i] = class.String()
+		}
+		line("Types: %s", strings.Join(types, ", "))
+	}
+	line("")
+	for _, f := range about.Facts {
+		line("%s — %s — %s", f.Subject, f.Predicate, f.Object)
+		for _, q := range f.Qualifiers {
+			line("    %s: %s", q.Predicate, q.Object)
+		}
+	}
+	summary := counted(about.Frequency.Subject, "fact") + " as subject, " + humanize.Comma(about.Frequency.Other) + " elsewhere"
+	if about.Pruned {
+		summary += "; -p 0 shows those"
+	}
+	if about.Next > 0 {
+		summary += fmt.Sprintf("; --page %d shows more", about.Next)
+	}
+	line("(%s)", summary)
+	return out.Flush()
+}

@@ -1,0 +1,147 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"net/http"
+	"strconv"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/facts/link"
+	"github.com/sherd/sherd/internal/factview"
+	"github.com/sherd/sherd/server/web"
+)
+
+const anItem = "a name, an IRI, a prefixed name or a Wikidata id"
+
+// A factRequest is a request of one of the routes that answer with facts.
+type factRequest struct {
+	form
+	html bool
+	page factview.Page
+}
+
+// newFactRequest reads the page, which holds up to most entries as JSON, and by
+// default shown for people.
+func newFactRequest(c echo.Context, shown, most int64) *factRequest {
+	r := &factRequest{form: form{Values: c.QueryParams()}}
+	best, err := negotiate(c, jsonOrPage)
+	if r.html, r.err = jsonOrPage[best] == htmlType, err; !r.html {
+		shown = most
+	}
+	const lastPage = 1 << 40
+	r.page = factview.Page{Number: r.integer("page", 1, 1, lastPage), Limit: r.integer("limit", shown, 1, most)}
+	return r
+}
+
+func (r *factRequest) p() int64 { return r.integer("p", factview.DefaultP, 0, 1<<53) }
+
+// linkTo returns the request's query with one parameter changed.
+func (r *factRequest) linkTo(name string, value int64) string {
+	query := maps.Clone(r.Values)
+	query.Del("page")
+	query.Set(name, strconv.FormatInt(value, 10))
+	return "?" + query.Encode()
+}
+
+// answerFacts answers with JSON or with a page. work returns the answer, and the
+// number of its next page. A page shows a problem beside its form.
+func (s *Server) answerFacts(c echo.Context, d *dataset, r *factRequest, route string, work func(context.Context, *factview.View) (any, int64, error)) error {
+	page := web.Facts{Root: s.base.link, Dataset: s.describe(d), Route: route, Query: r.Values}
+	if r.html && len(r.Values) == 0 {
+		return show(c, page.Render)
+	}
+	var answer any
+	var next int64
+	err := r.err
+	if err == nil {
+		err = s.withView(c, d, func(ctx context.Context, v *factview.View) (err error) {
+			answer, next, err = work(ctx, v)
+			return err
+		})
+	}
+	switch failure, shown := errors.AsType[*problem](err); {
+	case r.html && shown:
+		if page.Problem, page.Near = failure.Detail, failure.Near; len(page.Near) > 0 {
+			page.Problem, page.Unknown = "", failure.unknown
+		}
+		return showProblem(c, failure.Status, page.Render)
+	case err != nil:
+		return err
+	case !r.html:
+		return sendJSON(c, answer)
+	}
+	if page.Answer, page.Unpruned = answer, r.linkTo("p", 0); next > 0 {
+		page.Next = r.linkTo("page", next)
+	}
+	if r.page.Number > 1 {
+		page.Previous = r.linkTo("page", r.page.Number-1)
+	}
+	return show(c, page.Render)
+}
+
+func (s *Server) serveFacts(c echo.Context, d *dataset) error {
+	r := newFactRequest(c, 200, factview.MostFacts)
+	item, hops, p := r.required("item", anItem), r.integer("hops", 1, 1, factview.MostHops), r.p()
+	return s.answerFacts(c, d, r, "facts", func(ctx context.Context, v *factview.View) (any, int64, error) {
+		about, err := v.About(ctx, item, int(hops), p, r.page)
+		if err != nil {
+			return nil, 0, err
+		}
+		return about, about.Next, nil
+	})
+}
+
+func (s *Server) serveConnect(c echo.Context, d *dataset) error {
+	r := newFactRequest(c, 25, factview.MostPaths)
+	from, to := r.required("from", anItem), r.required("to", anItem)
+	options := facts.PathOptions{
+		MaxHops:   int(r.integer("hops", factview.LongestPath, 1, factview.LongestPath)),
+		EdgesOnly: r.choice("qualifiers", "true", "false") == 1,
+	}
+	return s.answerFacts(c, d, r, "connect", func(ctx context.Context, v *factview.View) (any, int64, error) {
+		connection, err := v.Connect(ctx, from, to, options, r.page)
+		if err != nil {
+			return nil, 0, err
+		}
+		return connection, connection.Next, nil
+	})
+}
+
+func (s *Server) serveLink(c echo.Context, d *dataset) error {
+	r := newFactRequest(c, 200, factview.MostFacts)
+	question, p := r.required("question", "the text to link"), r.p()
+	options := link.Options{K: int(r.integer("k", 0, 0, factview.MostK))}
+	method := []factview.Method{(*link.Linker).Link, (*link.Linker).Entities, (*link.Linker).Relations}[r.choice("kind", "any", "entity", "predicate")]
+	return s.answerFacts(c, d, r, "link", func(ctx context.Context, v *factview.View) (any, int64, error) {
+		linking, err := v.Link(ctx, method, question, options, p, r.page)
+		if err != nil {
+			return nil, 0, err
+		}
+		return linking, linking.Next, nil
+	})
+}
+
+func (s *Server) serveComplete(c echo.Context, d *dataset) error {
+	f := form{Values: c.QueryParams()}
+	options := link.SearchOptions{Limit: int(f.integer("limit", 10, 1, factview.MostK))}
+	kind := f.choice("kind", "any", "entity", "predicate", "class")
+	if !f.Has("text") {
+		return problemf(http.StatusBadRequest, `The parameter "text" is missing. Give the start of a name.`)
+	} else if f.err != nil {
+		return f.err
+	}
+	var answer *factview.Completions
+	err := s.withView(c, d, func(ctx context.Context, v *factview.View) (err error) {
+		options.Accept = []func(facts.Item) bool{nil, v.Index.IsEntity, v.Index.IsPredicate, v.Index.IsClass}[kind]
+		answer, err = v.Complete(ctx, f.Get("text"), options)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return sendJSON(c, answer)
+}

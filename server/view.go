@@ -1,0 +1,144 @@
+package server
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/facts/link"
+	"github.com/sherd/sherd/internal/factview"
+	"github.com/sherd/sherd/server/internal/clocq"
+)
+
+var (
+	jsonContent = []string{"application/json"}
+	jsonOrPage  = []string{jsonContent[0], htmlType}
+)
+
+// A reading of facts waits for a place at most this long.
+const patience = 10 * time.Second
+
+// withView calls work with a view of a dataset's facts, within the server's
+// limits on time and concurrency. Its error is fit for a handler to return.
+func (s *Server) withView(c echo.Context, d *dataset, work func(context.Context, *factview.View) error) error {
+	const mostLanguages = 8
+	languages := strings.FieldsFunc(c.QueryParam("lang"), func(r rune) bool { return r == ',' || r == ' ' })
+	ctx := c.Request().Context()
+	// The first request may wait for an index to be built, which is not its own work.
+	view, err := factview.Open(ctx, d.Dataset, languages[:min(len(languages), mostLanguages)]...)
+	if err != nil {
+		return s.viewFailed(c, d, err)
+	}
+	select {
+	case s.readers <- struct{}{}:
+		defer func() { <-s.readers }()
+	case <-ctx.Done():
+		return s.viewFailed(c, d, ctx.Err())
+	case <-time.After(patience):
+		c.Response().Header().Set("Retry-After", "2")
+		return problemf(http.StatusServiceUnavailable, "The server is busy. Try again in a moment.")
+	}
+	if s.limits.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, s.limits.Timeout)
+		defer cancel()
+	}
+	return s.viewFailed(c, d, work(ctx, view))
+}
+
+func (s *Server) viewFailed(c echo.Context, d *dataset, err error) error {
+	if _, shown := errors.AsType[*problem](err); err == nil || shown {
+		return err
+	}
+	sentence := func(status int, err error) *problem {
+		detail := strings.TrimSuffix(err.Error(), ".")
+		if !strings.HasSuffix(detail, "?") {
+			detail += "."
+		}
+		return problemf(status, "%s%s", strings.ToUpper(detail[:1]), detail[1:])
+	}
+	_, bad := errors.AsType[clocq.BadRequest](err)
+	switch unknown, _ := errors.AsType[*factview.UnknownItem](err); {
+	case unknown != nil:
+		p := sentence(http.StatusNotFound, unknown)
+		p.Near, p.unknown = unknown.Near, unknown.Text
+		return p
+	case errors.Is(err, facts.ErrNotLocal):
+		return problemf(http.StatusUnprocessableEntity, "The dataset %q is remote, and this route needs one that is held in files. Download its data and serve that.", d.Name)
+	case bad, errors.Is(err, link.ErrTooLong), errors.Is(err, factview.ErrTooDeep):
+		return sentence(http.StatusBadRequest, err)
+	}
+	return s.sourceFailed(c, d, err)
+}
+
+func sendJSON(c echo.Context, answer any) error {
+	body := newBuffer()
+	defer freeBuffer(body)
+	if err := encodeJSON(body, answer); err != nil {
+		return err
+	}
+	return send(c, jsonContent, cacheBriefly, body.Bytes())
+}
+
+func encodeJSON(body *bytes.Buffer, answer any) error {
+	encoder := json.NewEncoder(body)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(answer)
+}
+
+// A form reads the parameters of a request, and keeps the first problem.
+type form struct {
+	url.Values
+	err error
+}
+
+func (f *form) fail(format string, args ...any) {
+	if f.err == nil {
+		f.err = problemf(http.StatusBadRequest, format, args...)
+	}
+}
+
+// required returns a parameter that must not be empty. what says what it is.
+func (f *form) required(name, what string) string {
+	const longest = 8 << 10
+	text := f.Get(name)
+	if strings.TrimSpace(text) == "" {
+		f.fail("The parameter %q is missing. Give %s.", name, what)
+	} else if len(text) > longest {
+		f.fail("The parameter %q is longer than %d bytes.", name, longest)
+	}
+	return text
+}
+
+func (f *form) integer(name string, def, least, most int64) int64 {
+	if f.Get(name) == "" {
+		return def
+	}
+	n, err := strconv.ParseInt(f.Get(name), 10, 64)
+	if err != nil || n < least || n > most {
+		f.fail("The parameter %q must be a whole number from %d to %d, not %.40q.", name, least, most, f.Get(name))
+		return def
+	}
+	return n
+}
+
+// choice returns the place of a parameter's value among choices. The first is
+// the default.
+func (f *form) choice(name string, choices ...string) int {
+	for i, choice := range choices {
+		if f.Get(name) == choice || f.Get(name) == "" {
+			return i
+		}
+	}
+	f.fail("The parameter %q must be one of %s, not %.40q.", name, strings.Join(choices, ", "), f.Get(name))
+	return 0
+}
