@@ -94,17 +94,15 @@ func (s Step) clause() string {
 		return join(subject, "is a kind of", object)
 	case first == "has" && len(parts) > 1 && !isParticiple(parts[1]) && !prepositions[last] && last != "a":
 		return join(subject, "has the", join(singular(parts[1:])...), object)
-	case verbs[first]:
-		return join(subject, label, object)
+	case verbs[first] && (!isParticiple(first) || len(parts) == 1 || prepositions[parts[1]]):
+		return join(subject, leadingTo(parts), object)
 	case isParticiple(first) && len(parts) > 1 && (prepositions[parts[1]] || prepositions[last]):
 		if events[first] || last == "by" && !states[first] {
-			return join(subject, "was", label, object)
+			return join(subject, "was", leadingTo(parts), object)
 		}
-		return join(subject, "is", label, object)
-	case prepositions[first] && !prepositions[last] && len(parts) > 1:
-		return join(subject, "is", first, "the", join(parts[1:]...), object)
-	case prepositions[last] && (len(parts) == 1 || last != "of" || bare[first]):
-		return join(subject, "is", label, object)
+		return join(subject, "is", leadingTo(parts), object)
+	case prepositions[first] || prepositions[last] && (last != "of" || bare[first]):
+		return join(subject, "is", leadingTo(parts), object)
 	case last == "of" && first == "capital":
 		return join(subject, "is the", label, object)
 	case last == "of":
@@ -117,6 +115,22 @@ func (s Step) clause() string {
 	return join(subject+"'s", join(singular(parts)...), "is", object)
 }
 
+// leadingTo joins the words of a verb phrase. If they end in a noun that says
+// what the object is, that gets an article: "located in the time zone".
+func leadingTo(parts []string) string {
+	noun := 1
+	for i, part := range parts {
+		if prepositions[part] {
+			noun = i + 1
+		}
+	}
+	isVerbForm := func(word string) bool { return word == "be" || word == "been" || isParticiple(word) }
+	if noun < len(parts) && !articles[parts[noun]] && !isVerbForm(parts[len(parts)-1]) {
+		parts = slices.Insert(slices.Clone(parts), noun, "the")
+	}
+	return strings.Join(parts, " ")
+}
+
 func wordSet(list string) map[string]bool {
 	set := map[string]bool{}
 	for word := range strings.FieldsSeq(list) {
@@ -126,6 +140,7 @@ func wordSet(list string) map[string]bool {
 }
 
 var (
+	articles     = wordSet(`a an the`)
 	prepositions = wordSet(`of in on at to for from by with as into after before about through under over within
 		near between against during like than`)
 	// verbs begin labels that can stand between a subject and an object as they

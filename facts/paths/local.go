@@ -32,7 +32,11 @@ func (g *localGraph) incoming(_ context.Context, n node) ([]edge, error) {
 
 func (g *localGraph) collect(all iter.Seq[facts.Edge], incoming bool) (edges []edge) {
 	for e := range all {
-		if edges = append(edges, edge{node(e.Predicate), node(e.Other), incoming, e.Predicate == g.rdfType}); len(edges) == mostEdges {
+		isType := e.Predicate == g.rdfType
+		if isType && !incoming && isBuiltIn(g.index.Term(e.Other)) {
+			continue
+		}
+		if edges = append(edges, edge{node(e.Predicate), node(e.Other), incoming, isType}); len(edges) == mostEdges {
 			break
 		}
 	}

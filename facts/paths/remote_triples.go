@@ -15,7 +15,7 @@ import (
 // than being part of how statements are published. A blank node is no entity
 // here, since a server cannot be asked about it again.
 func isEdge(q rdf.Quad) bool {
-	if q.Subject.Kind() != rdf.IRI || q.Object.Kind() != rdf.IRI {
+	if q.Subject.Kind() != rdf.IRI || q.Object.Kind() != rdf.IRI || q.Predicate == vocab.Type && isBuiltIn(q.Object) {
 		return false
 	}
 	predicate, object := q.Predicate.Value(), q.Object.Value()

@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sherd/sherd/internal/embed"
+	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -19,6 +21,13 @@ type edge struct {
 	predicate, other node
 	incoming         bool // other is the subject
 	isType           bool // the predicate is rdf:type
+}
+
+// isBuiltIn reports whether a class is one of RDF's or OWL's own. That two things
+// are both an owl:Class, or both an owl:Thing, does not relate them.
+func isBuiltIn(class rdf.Term) bool {
+	iri := class.Value()
+	return strings.HasPrefix(iri, vocab.RDF) || strings.HasPrefix(iri, vocab.RDFS) || strings.HasPrefix(iri, vocab.OWL)
 }
 
 // mostEdges bounds the edges that are followed from one entity.
@@ -74,14 +83,16 @@ func (f *Finder) newTerrain(entities []rdf.Term, options Options) *terrain {
 	return t
 }
 
-// expand returns the edges to follow from n. An end that has no outgoing edge
-// but its types could meet nothing but a class, so it gets its incoming ones too.
+// expand returns the edges to follow from n. Some graphs say all about an entity
+// in the triples that point to it, and give it only a type. Such an entity gets
+// its incoming edges too, as does an end that has no outgoing edge at all.
 func (t *terrain) expand(ctx context.Context, n node, next func() []node) ([]edge, error) {
 	if edges, known := t.edges[n]; known {
 		return edges, nil
 	}
 	edges, err := t.graph.outgoing(ctx, n, next)
-	if err == nil && slices.Contains(t.ends, n) && !slices.ContainsFunc(edges, func(e edge) bool { return !e.isType }) {
+	onlyTypes := !slices.ContainsFunc(edges, func(e edge) bool { return !e.isType })
+	if err == nil && onlyTypes && (len(edges) > 0 || slices.Contains(t.ends, n)) {
 		var incoming []edge
 		incoming, err = t.graph.incoming(ctx, n)
 		edges = slices.Concat(edges, incoming)

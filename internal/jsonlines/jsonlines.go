@@ -1,0 +1,65 @@
+// Package jsonlines reads files that hold one JSON object on each line, as people
+// save them: compressed or not, in any Unicode encoding, with empty lines. It also
+// takes objects that are spread over lines, or put in one array.
+package jsonlines
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/sherd/sherd/internal/textfile"
+)
+
+// ReadFile decodes each object of a file, or of standard input if the path is
+// "-", and hands it to each with the line on which it starts. The file and the
+// line are put before any error, that of each too. The whole text is held in memory.
+func ReadFile[T any](path string, each func(object T, line int) error) (err error) {
+	var text string
+	if path == "-" {
+		path = "standard input"
+		text, err = textfile.ReadAll(os.Stdin, path)
+	} else {
+		text, err = textfile.ReadFile(path)
+	}
+	if err != nil {
+		return err
+	}
+	// Files that were joined with cat have a byte-order mark at each joint.
+	const between = " \t\r\n,[]" + textfile.BOM
+	var position textfile.Position
+	for {
+		rest := strings.TrimLeft(text, between)
+		if rest == "" {
+			return nil
+		}
+		position = position.After([]byte(text[:len(text)-len(rest)]))
+		object, length, err := decode[T](rest)
+		if err == nil {
+			err = each(object, position.Line())
+		}
+		if err != nil {
+			return fmt.Errorf("%s:%d: %w", path, position.Line(), err)
+		}
+		position, text = position.After([]byte(rest[:length])), rest[length:]
+	}
+}
+
+// decode reads the object at the start of text, and returns its length.
+func decode[T any](text string) (object T, length int, err error) {
+	if text[0] != '{' {
+		line, _, _ := strings.Cut(text, "\n")
+		return object, 0, fmt.Errorf("expected a JSON object, but found %.40q", strings.TrimSpace(line))
+	}
+	decoder := json.NewDecoder(strings.NewReader(text))
+	err = decoder.Decode(&object)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		err = fmt.Errorf("%q cannot be a JSON %s", wrong.Field, wrong.Value)
+	} else if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("the file ends within an object")
+	}
+	return object, int(decoder.InputOffset()), err
+}
