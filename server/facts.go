@@ -65,10 +65,7 @@ func (s *Server) answerFacts(c echo.Context, d *dataset, r *factRequest, route s
 	}
 	switch failure, shown := errors.AsType[*problem](err); {
 	case r.html && shown:
-		if page.Problem, page.Near = failure.Detail, failure.Near; len(page.Near) > 0 {
-			page.Problem, page.Unknown = "", failure.unknown
-		}
-		return showProblem(c, failure.Status, page.Render)
+		return showBesideForm(c, page, failure)
 	case err != nil:
 		return err
 	case !r.html:
@@ -81,6 +78,13 @@ func (s *Server) answerFacts(c echo.Context, d *dataset, r *factRequest, route s
 		page.Previous = r.linkTo("page", r.page.Number-1)
 	}
 	return show(c, page.Render)
+}
+
+func showBesideForm(c echo.Context, page web.Facts, failure *problem) error {
+	if page.Problem, page.Near = failure.Detail, failure.Near; len(page.Near) > 0 {
+		page.Problem, page.Unknown = "", failure.unknown
+	}
+	return showProblem(c, failure.Status, page.Render)
 }
 
 func (s *Server) serveFacts(c echo.Context, d *dataset) error {

@@ -41,6 +41,7 @@ func (s *Server) newRouter() *echo.Echo {
 		sparqlPath:  {queryMethods, func(c echo.Context, d *dataset) error { return s.serveSPARQL(c, d.endpoint) }},
 		"/facts":    {readOnly, s.serveFacts},
 		"/connect":  {readOnly, s.serveConnect},
+		"/path":     {readOnly, s.servePath},
 		"/link":     {readOnly, s.serveLink},
 		"/complete": {readOnly, s.serveComplete},
 	}

@@ -23,6 +23,7 @@ import (
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/fragments"
 	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/internal/model"
 	"github.com/sherd/sherd/sparql"
 )
 
@@ -42,6 +43,12 @@ type Options struct {
 	// AllowServices lists the URL prefixes that SERVICE may reach, beside the
 	// server's own datasets and the sources behind them.
 	AllowServices []string
+	// Model is a folder that `sherd learn` has written. It applies to all datasets.
+	Model string
+	// Embeddings is a model2vec folder, or the URL of an OpenAI-compatible server
+	// whose key is in $SHERD_EMBEDDINGS_KEY. EmbeddingsModel names the model there.
+	// By default each dataset gets an embedding that is learned from it.
+	Embeddings, EmbeddingsModel string
 	// Log receives the failures of sources. Nil means [slog.Default].
 	Log *slog.Logger
 }
@@ -61,7 +68,11 @@ func (o Options) Validate() error {
 		}
 	}
 	_, err := parseBase(o.BaseURL)
-	return err
+	return cmp.Or(err, o.modelChoice().Validate())
+}
+
+func (o Options) modelChoice() model.Choice {
+	return model.Choice{Folder: o.Model, Embeddings: o.Embeddings, EmbeddingsModel: o.EmbeddingsModel}
 }
 
 // A Server answers HTTP requests about a catalog. It is safe for concurrent use.
@@ -77,6 +88,10 @@ type Server struct {
 	federation      *endpoint
 	// readers holds a token for each request that is reading facts.
 	readers chan struct{}
+	// remoteReaders is the same for requests that wait for another server, which
+	// must not hold up those that do not.
+	remoteReaders chan struct{}
+	model         *model.Model
 
 	echo     *echo.Echo
 	datasets map[string]*dataset
@@ -89,6 +104,10 @@ func New(cat *catalog.Catalog, opts Options) (*Server, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
+	m, err := model.Load(opts.modelChoice())
+	if err != nil {
+		return nil, err
+	}
 	s := &Server{
 		catalog:  cat,
 		pageSize: opts.PageSize,
@@ -96,6 +115,12 @@ func New(cat *catalog.Catalog, opts Options) (*Server, error) {
 		datasets: make(map[string]*dataset, len(cat.Datasets())),
 		index:    newIndex(),
 		readers:  make(chan struct{}, 4*runtime.GOMAXPROCS(0)),
+
+		remoteReaders: make(chan struct{}, 16),
+		model:         m,
+	}
+	for _, warning := range m.Warnings {
+		s.log.Warn(warning)
 	}
 	s.base, _ = parseBase(opts.BaseURL) // validated above
 	if s.limits, s.allowedServices = sparql.DefaultLimits(), opts.AllowServices; opts.Limits != nil {

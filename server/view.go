@@ -30,17 +30,26 @@ const patience = 10 * time.Second
 // withView calls work with a view of a dataset's facts, within the server's
 // limits on time and concurrency. Its error is fit for a handler to return.
 func (s *Server) withView(c echo.Context, d *dataset, work func(context.Context, *factview.View) error) error {
-	const mostLanguages = 8
-	languages := strings.FieldsFunc(c.QueryParam("lang"), func(r rune) bool { return r == ',' || r == ' ' })
-	ctx := c.Request().Context()
 	// The first request may wait for an index to be built, which is not its own work.
-	view, err := factview.Open(ctx, d.Dataset, languages[:min(len(languages), mostLanguages)]...)
+	view, err := factview.Open(c.Request().Context(), d.Dataset, requestedLanguages(c)...)
 	if err != nil {
 		return s.viewFailed(c, d, err)
 	}
+	return s.withinLimits(c, d, s.readers, func(ctx context.Context) error { return work(ctx, view) })
+}
+
+func requestedLanguages(c echo.Context) []string {
+	const most = 8
+	languages := strings.FieldsFunc(c.QueryParam("lang"), func(r rune) bool { return r == ',' || r == ' ' })
+	return languages[:min(len(languages), most)]
+}
+
+// withinLimits calls work once it has one of the places, and bounds its time.
+func (s *Server) withinLimits(c echo.Context, d *dataset, places chan struct{}, work func(context.Context) error) error {
+	ctx := c.Request().Context()
 	select {
-	case s.readers <- struct{}{}:
-		defer func() { <-s.readers }()
+	case places <- struct{}{}:
+		defer func() { <-places }()
 	case <-ctx.Done():
 		return s.viewFailed(c, d, ctx.Err())
 	case <-time.After(patience):
@@ -52,19 +61,12 @@ func (s *Server) withView(c echo.Context, d *dataset, work func(context.Context,
 		ctx, cancel = context.WithTimeout(ctx, s.limits.Timeout)
 		defer cancel()
 	}
-	return s.viewFailed(c, d, work(ctx, view))
+	return s.viewFailed(c, d, work(ctx))
 }
 
 func (s *Server) viewFailed(c echo.Context, d *dataset, err error) error {
 	if _, shown := errors.AsType[*problem](err); err == nil || shown {
 		return err
-	}
-	sentence := func(status int, err error) *problem {
-		detail := strings.TrimSuffix(err.Error(), ".")
-		if !strings.HasSuffix(detail, "?") {
-			detail += "."
-		}
-		return problemf(status, "%s%s", strings.ToUpper(detail[:1]), detail[1:])
 	}
 	_, bad := errors.AsType[clocq.BadRequest](err)
 	switch unknown, _ := errors.AsType[*factview.UnknownItem](err); {
@@ -78,6 +80,15 @@ func (s *Server) viewFailed(c echo.Context, d *dataset, err error) error {
 		return sentence(http.StatusBadRequest, err)
 	}
 	return s.sourceFailed(c, d, err)
+}
+
+// sentence returns an error as a problem, in the style of the others.
+func sentence(status int, err error) *problem {
+	detail := strings.TrimSuffix(err.Error(), ".")
+	if !strings.HasSuffix(detail, "?") {
+		detail += "."
+	}
+	return problemf(status, "%s%s", strings.ToUpper(detail[:1]), detail[1:])
 }
 
 func sendJSON(c echo.Context, answer any) error {
@@ -95,6 +106,9 @@ func encodeJSON(body *bytes.Buffer, answer any) error {
 	return encoder.Encode(answer)
 }
 
+// longestParameter bounds an item or a question, in bytes.
+const longestParameter = 8 << 10
+
 // A form reads the parameters of a request, and keeps the first problem.
 type form struct {
 	url.Values
@@ -109,12 +123,11 @@ func (f *form) fail(format string, args ...any) {
 
 // required returns a parameter that must not be empty. what says what it is.
 func (f *form) required(name, what string) string {
-	const longest = 8 << 10
 	text := f.Get(name)
 	if strings.TrimSpace(text) == "" {
 		f.fail("The parameter %q is missing. Give %s.", name, what)
-	} else if len(text) > longest {
-		f.fail("The parameter %q is longer than %d bytes.", name, longest)
+	} else if len(text) > longestParameter {
+		f.fail("The parameter %q is longer than %d bytes.", name, longestParameter)
 	}
 	return text
 }

@@ -65,6 +65,8 @@ indexed into the cache folder on first use. NAME defaults to the file's stem.`,
 	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
 	flags.BoolVar(&job.open.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
 	flags.StringArrayVar(&job.serve.AllowServices, "allow-service", nil, "let SERVICE reach the URLs under this `URL_PREFIX` (repeats)")
+	modelFlag(flags, &job.serve.Model)
+	embeddingsFlags(flags, &job.serve.Embeddings, &job.serve.EmbeddingsModel)
 	job.serve.Limits = limitFlags(flags)
 	return command
 }

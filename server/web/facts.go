@@ -4,6 +4,7 @@ import (
 	"io"
 	"maps"
 	"net/url"
+	"slices"
 
 	"github.com/sherd/sherd/internal/factview"
 )
@@ -11,6 +12,7 @@ import (
 var factPages = map[string]func(io.Writer, any) error{
 	"facts":   newPage("facts.html", "item.html"),
 	"connect": newPage("connect.html", "item.html"),
+	"path":    newPage("path.html", "item.html"),
 	"link":    newPage("link.html", "item.html"),
 }
 
@@ -18,7 +20,7 @@ var factPages = map[string]func(io.Writer, any) error{
 type Facts struct {
 	Root    string
 	Dataset Dataset
-	Route   string // facts, connect or link
+	Route   string // facts, connect, path or link
 	Query   url.Values
 	// Answer is what the route has as JSON, or nil.
 	Answer any
@@ -38,8 +40,9 @@ func (p Facts) Render(w io.Writer) error { return factPages[p.Route](w, p) }
 func (p Facts) Instead(term factview.Term) string {
 	query := maps.Clone(p.Query)
 	for _, name := range []string{"item", "from", "to"} {
-		if query.Get(name) == p.Unknown {
-			query.Set(name, term.Parameter())
+		if i := slices.Index(query[name], p.Unknown); i >= 0 {
+			query[name] = slices.Clone(query[name])
+			query[name][i] = term.Parameter()
 		}
 	}
 	return "?" + query.Encode()
