@@ -125,8 +125,8 @@ type evaluation struct {
 func (r *Result) evaluate(query *syntax.Query) (e evaluation, err error) {
 	defer store.Recover(store.Guard(), r.dataset.Name(), &err)
 	translated := algebra.Translate(query)
-	e.plan, err = plan.Make(r.budget.Context(), translated, plan.Options{
-		Dataset: r.dataset, Services: r.services.resolve,
+	e.plan, err = plan.Make(translated, plan.Options{
+		Dataset: r.dataset, Budget: r.budget, Services: r.services.resolve,
 		OnlyFirst: query.Form == syntax.Ask, AsSet: query.Form == syntax.Describe || query.Reduced,
 	})
 	if err != nil {

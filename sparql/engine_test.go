@@ -163,6 +163,7 @@ func TestCancellationStopsEveryOperator(t *testing.T) {
 		`SELECT (COUNT(*) AS ?n) { ` + product + ` }`,
 		`SELECT * { ` + product + ` FILTER(STR(?a) + ?c = ?e + ?g) }`,
 		`SELECT * { ` + product + ` } ORDER BY ?a LIMIT 1`,
+		`SELECT (REPLACE(CONCAT(STR(?go), "` + strings.Repeat("a", 900_000) + `"), "a*b|a", "") AS ?v) { :a :b ?go }`,
 		`SELECT * { ` + product + ` } OFFSET 99999999999999`,
 		`SELECT (COUNT(*) AS ?n) { :a :b ?go . ?a :next* ?b . ?b ^:next* ?c . ?c :next* ?d }`,
 	} {
@@ -173,7 +174,7 @@ func TestCancellationStopsEveryOperator(t *testing.T) {
 			result.Close()
 		}
 		if !errors.Is(err, context.Canceled) {
-			t.Errorf("%s: got %v", query, err)
+			t.Errorf("%.200s: got %v", query, err)
 		}
 	}
 }

@@ -129,6 +129,15 @@ func TestOrderByPutsEveryKindOfTermInItsPlace(t *testing.T) {
 	}
 }
 
+func TestLongTextIsReplacedLikeShortText(t *testing.T) {
+	for _, n := range []int{2, 3000} {
+		query := `SELECT (REPLACE("` + strings.Repeat(`aé aé\n`, n) + `", "^a(x)?(é)", "$2$1", "m") AS ?v) {}`
+		if rows, _, err := solve(t, sparql.New(testOptions), query); err != nil || rows[0]["v"].Value() != strings.Repeat("é aé\n", n) {
+			t.Errorf("%d lines: got %.80v, %v", n, rows, err)
+		}
+	}
+}
+
 func TestRegexThatTheEngineLacksFailsTheQuery(t *testing.T) {
 	for _, pattern := range []string{`(a)\\1`, `a(?=b)`} {
 		if _, _, err := solve(t, sparql.New(testOptions), `SELECT * { FILTER REGEX("aa", "`+pattern+`") }`); !errors.Is(err, errors.ErrUnsupported) {

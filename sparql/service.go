@@ -60,7 +60,11 @@ func (e evaluator) Select(ctx context.Context, vars []string, where string) iter
 		if len(vars) > 0 {
 			projection = "?" + strings.Join(vars, " ?")
 		}
-		result, err := e.engine.start(e.engine.options.Limiter.pool.AdmitPart(ctx), Request{Query: "SELECT " + projection + " " + where})
+		var result *Result
+		share, err := e.engine.options.Limiter.pool.AdmitPart(ctx)
+		if err == nil {
+			result, err = e.engine.start(share, Request{Query: "SELECT " + projection + " " + where})
+		}
 		if err != nil {
 			yield(nil, err)
 			return

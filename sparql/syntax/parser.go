@@ -28,7 +28,8 @@ type Options struct {
 	// MaxDepth bounds how deeply groups, paths and expressions nest.
 	MaxDepth int
 	// MaxPatterns bounds how many triple patterns, path steps, clauses and
-	// projected expressions a query has. Rows of VALUES do not count.
+	// projected expressions a query has, and so how many variables. Rows of
+	// VALUES do not count.
 	MaxPatterns int
 }
 
@@ -38,7 +39,7 @@ func Parse(text string, options Options) (query *Query, err error) {
 	options.MaxPatterns = cmp.Or(options.MaxPatterns, DefaultMaxPatterns)
 	p := &parser{
 		lexer: lexer{input: strings.TrimPrefix(text, "\uFEFF")}, options: options,
-		base: options.Base, prefixes: map[string]string{}, labels: map[string]int{},
+		base: options.Base, prefixes: map[string]string{}, labels: map[string]int{}, variables: map[string]bool{},
 	}
 	maps.Copy(p.prefixes, options.Prefixes)
 	defer func() {
@@ -64,6 +65,9 @@ type parser struct {
 	prefixes map[string]string
 
 	depth, patterns int
+	variables       map[string]bool
+	// expanded counts the bytes of the IRIs so far, once prefixes and base are applied.
+	expanded int
 	// labels maps each blank node label to the basic graph pattern that has it.
 	labels               map[string]int
 	basicPattern, basics int
@@ -143,7 +147,19 @@ func (p *parser) variable() string {
 	if p.token.kind != variableToken {
 		p.expected("a variable")
 	}
+	if p.variables[p.token.text] = true; len(p.variables)/4 > p.options.MaxPatterns {
+		p.failAt(p.token.start, "%w: it has more than %d variables", ErrTooComplex, 4*p.options.MaxPatterns)
+	}
 	return p.next().text
+}
+
+// expand accounts for an IRI, since a long prefix that is used many times could
+// make a small query fill the memory.
+func (p *parser) expand(iri string) string {
+	if p.expanded += len(iri); p.expanded > 8<<20+16*len(p.input) {
+		p.failAt(p.token.start, "%w: its IRIs, written out, are many times longer than the query", ErrTooComplex)
+	}
+	return iri
 }
 
 func (p *parser) atIRI() bool { return p.token.kind == iriToken || p.token.kind == prefixedToken }
@@ -156,14 +172,14 @@ func (p *parser) iri() string {
 	if !declared {
 		p.failAt(p.token.start, `%w "%[2]s:"; add PREFIX %[2]s: <...> before the query`, ErrUnknownPrefix, p.token.text)
 	}
-	return namespace + p.next().local
+	return p.expand(namespace + p.next().local)
 }
 
 func (p *parser) iriRef() string {
 	if p.token.kind != iriToken {
 		p.expected("an IRI")
 	}
-	return iri.Resolve(p.base, p.next().text)
+	return p.expand(iri.Resolve(p.base, p.next().text))
 }
 
 func (p *parser) varOrIRI() Node {

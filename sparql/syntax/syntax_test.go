@@ -54,6 +54,7 @@ func TestNestingOfEveryKindIsBounded(t *testing.T) {
 	for start, piece := range map[string]string{
 		"ASK ": "{", "ASK { FILTER": "(", "ASK { ?s ": "(", "ASK { ?s ?p ": "(", "ASK { ?s ?q ": "[ ?p ",
 		"ASK { FILTER(1": "+1", "ASK { FILTER(2": "*2", "ASK {": "FILTER EXISTS {", "ASK { ?s ?p 0": ",1", "ASK { ?s a": "/a",
+		"PREFIX : <" + strings.Repeat("x", 100_000) + "> ASK { VALUES ?v {": " :a",
 	} {
 		_, err := syntax.Parse(start+strings.Repeat(piece, 100_000), syntax.Options{})
 		if !errors.Is(err, syntax.ErrTooComplex) || len(err.Error()) > 500 {

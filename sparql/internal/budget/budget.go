@@ -34,6 +34,8 @@ const (
 	// timeSlice is how long a query computes before it counts as heavy, and
 	// after that, before it lets another heavy one have its processor.
 	timeSlice = 10 * time.Millisecond
+	// step is how many bytes a query may take before it tells the pool.
+	step = 256 << 10
 )
 
 // A Pool is what a set of queries shares. It is safe for concurrent use.
@@ -76,11 +78,16 @@ func (p *Pool) Admit(ctx context.Context) (*Budget, error) {
 }
 
 // AdmitPart returns a budget for a part of an admitted query that runs on
-// another goroutine. The part needs no place, and ends with ctx.
-func (p *Pool) AdmitPart(ctx context.Context) *Budget {
+// another goroutine. The part needs no place, and ends with ctx. It is charged
+// for memory from the start, which bounds how many parts nested clauses can make.
+func (p *Pool) AdmitPart(ctx context.Context) (*Budget, error) {
 	b := &Budget{pool: p}
 	b.ctx, b.cancel = context.WithCancel(ctx)
-	return b
+	if err := b.Grow(step); err != nil {
+		b.Close()
+		return nil, err
+	}
+	return b, nil
 }
 
 func (p *Pool) takePlace(ctx context.Context) error {
@@ -123,7 +130,6 @@ func (b *Budget) Grow(bytes int) error {
 	if err := b.Afford(bytes); err != nil {
 		return err
 	}
-	const step = 256 << 10 // spares the pool's counter most updates
 	if b.used += int64(bytes); b.used-b.shared < step {
 		return nil
 	}

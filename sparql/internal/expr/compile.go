@@ -318,24 +318,8 @@ func (c *compiler) matches(args []Func) Func {
 		if !text.isText() || re == nil {
 			return Value{}
 		}
-		if len(text.text)*len(re.String()) > longText*longText/16 {
-			return Boolean(re.MatchReader(&watchedText{*strings.NewReader(text.text), c.env}))
-		}
-		return Boolean(re.MatchString(text.text))
+		return Boolean(re.matches(text.text, c.env))
 	}
-}
-
-// A watchedText lets a query end in the middle of a long match.
-type watchedText struct {
-	strings.Reader
-	env Env
-}
-
-func (t *watchedText) ReadRune() (rune, int, error) {
-	if t.Len()%64 == 0 {
-		t.env.Afford(0)
-	}
-	return t.Reader.ReadRune()
 }
 
 func (c *compiler) replace(args []Func) Func {
@@ -345,7 +329,7 @@ func (c *compiler) replace(args []Func) Func {
 		if !text.isText() || re == nil || replacement.kind != stringKind {
 			return Value{}
 		}
-		if result, ok := re.replace(text.text, replacement.text, c.env.Afford); ok {
+		if result, ok := re.replace(text.text, replacement.text, c.env); ok {
 			return text.withText(result)
 		}
 		return Value{}

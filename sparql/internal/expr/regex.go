@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"regexp/syntax"
 	"strings"
 	"unicode/utf8"
 )
@@ -14,6 +15,10 @@ type regex struct {
 	*regexp.Regexp
 	// literal is the flag q, which also makes a replacement literal.
 	literal bool
+	// size is the length of the program, to which a match's time is proportional.
+	size int
+	// resumed matches a character and then the expression. It is made on first use.
+	resumed *regexp.Regexp
 }
 
 // maxPatternLen bounds the work of compiling, which nothing can interrupt.
@@ -54,11 +59,16 @@ func compileRegex(pattern, flags string) (*regex, error) {
 			source = "(?" + flag + ")" + source
 		}
 	}
-	compiled, err := regexp.Compile(source)
+	tree, err := syntax.Parse(source, syntax.Perl)
 	if err != nil {
-		return nil, nil //nolint:nilerr // an invalid pattern is an error of the expression, not of the query
+		return nil, nil // an error of the expression, not of the query
 	}
-	return &regex{compiled, has("q")}, nil
+	program, err := syntax.Compile(tree.Simplify())
+	if err != nil || len(program.Inst) > maxPatternLen {
+		return nil, fmt.Errorf("%w: the regular expression %.80q repeats too much", errors.ErrUnsupported, pattern)
+	}
+	compiled, err := regexp.Compile(source)
+	return &regex{Regexp: compiled, literal: has("q"), size: len(program.Inst)}, err
 }
 
 // A regexTranslator rewrites XPath's syntax as Go's.
@@ -141,55 +151,4 @@ func (t *regexTranslator) class() string {
 		}
 	}
 	return string(out)
-}
-
-// replace implements fn:replace. Before the result grows, it tells afford how
-// large that may make it.
-func (re *regex) replace(text, replacement string, afford func(bytes int)) (string, bool) {
-	template, ok := re.template(replacement)
-	if !ok || re.MatchString("") {
-		return "", false
-	}
-	var out []byte
-	end, groups := 0, strings.Count(template, "${")
-	afford(len(text) * 16 * (2 + re.NumSubexp())) // the places of the matches
-	for _, match := range re.FindAllStringSubmatchIndex(text, -1) {
-		afford(len(out) + len(template) + groups*(match[1]-match[0]))
-		out = re.ExpandString(append(out, text[end:match[0]]...), template, text, match)
-		end = match[1]
-	}
-	return string(append(out, text[end:]...)), true
-}
-
-// template rewrites a replacement as a template of package regexp.
-func (re *regex) template(replacement string) (string, bool) {
-	if re.literal {
-		return strings.ReplaceAll(replacement, "$", "$$"), true
-	}
-	var out strings.Builder
-	for rest := replacement; rest != ""; {
-		c := rest[0]
-		rest = rest[1:]
-		switch {
-		case c == '\\' && strings.HasPrefix(rest, `\`):
-			out.WriteByte('\\')
-			rest = rest[1:]
-		case c == '\\' && strings.HasPrefix(rest, "$"):
-			out.WriteString("$$")
-			rest = rest[1:]
-		case c == '$' && rest != "" && allDigits(rest[:1]):
-			// Further digits belong to the number while it still names a group.
-			group, n := int(rest[0]-'0'), 1
-			for ; n < len(rest) && allDigits(rest[n:n+1]) && group*10+int(rest[n]-'0') <= re.NumSubexp(); n++ {
-				group = group*10 + int(rest[n]-'0')
-			}
-			fmt.Fprintf(&out, "${%d}", group)
-			rest = rest[n:]
-		case c == '\\' || c == '$':
-			return "", false
-		default:
-			out.WriteByte(c)
-		}
-	}
-	return out.String(), true
 }

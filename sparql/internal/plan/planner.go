@@ -1,12 +1,14 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
 	"sync/atomic"
 
 	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/internal/budget"
 	"github.com/sherd/sherd/sparql/internal/dataset"
 )
 
@@ -20,6 +22,7 @@ type Plan struct {
 // Options holds what planning needs beside the query.
 type Options struct {
 	Dataset  *dataset.Dataset
+	Budget   *budget.Budget
 	Services dataset.Resolver
 	// OnlyFirst is set if only the existence of a solution matters.
 	OnlyFirst bool
@@ -28,9 +31,9 @@ type Options struct {
 }
 
 // Make plans a query. It asks the sources for the counts of its patterns.
-func Make(ctx context.Context, query *algebra.Query, options Options) (plan *Plan, err error) {
+func Make(query *algebra.Query, options Options) (plan *Plan, err error) {
 	p := &planner{
-		Options: options, ctx: ctx, names: slices.Clone(query.Names), triples: algebra.Triples(query.Root),
+		Options: options, ctx: options.Budget.Context(), names: slices.Clone(query.Names), triples: algebra.Triples(query.Root),
 		estimates: map[algebra.Node]estimate{}, scope: scope{base: unit, eager: options.OnlyFirst},
 	}
 	defer func() {
@@ -42,7 +45,11 @@ func Make(ctx context.Context, query *algebra.Query, options Options) (plan *Pla
 			panic(fault)
 		}
 	}()
-	p.must(p.Dataset.Probe(ctx, p.triples))
+	// Each operator holds sets of variables, and may be one of as many as there are variables.
+	p.must(p.Budget.Grow(32 * len(p.names) * len(p.names)))
+	p.must(p.Dataset.Probe(p.ctx, p.triples))
+	defer p.Budget.Pause()
+	p.must(p.Budget.Resume())
 	root := p.alone(query.Root)
 	root.demand(demand{algebra.SetOf(query.Output...), !options.OnlyFirst && !options.AsSet})
 	return &Plan{root, p.names}, nil
@@ -74,10 +81,8 @@ type scope struct {
 }
 
 func (p *planner) must(err error) {
-	if err == nil && p.ctx.Err() != nil {
-		err = context.Cause(p.ctx)
-	}
-	if err != nil {
+	// A source's own account of a cancellation says less than its cause.
+	if err = cmp.Or(p.Budget.Check(), err); err != nil {
 		panic(failure{err})
 	}
 }
