@@ -1,0 +1,42 @@
+package grammar_test
+
+import (
+	"fmt"
+
+	"github.com/sherd/sherd/qa/internal/grammar"
+)
+
+func Example() {
+	title := grammar.Span{Start: 10, End: 33}
+	tree := grammar.Parse("who wrote the old man and the sea", title)
+	verb := tree.Root()
+	fmt.Println(tree[verb].Lemma)
+	for _, i := range tree.Children(verb, "nsubj", "obj") {
+		fmt.Println(tree[i].Relation, tree[i].Tag, tree[i].Text)
+	}
+	// Output:
+	// write
+	// nsubj PRON who
+	// obj PROPN the old man and the sea
+}
+
+func ExampleParseSentences() {
+	for tree := range grammar.ParseSentences("Dr. Lee left. Nobody knew why.") {
+		root := tree[tree.Root()]
+		fmt.Println(root.Lemma, root.Start, root.End)
+	}
+	// Output:
+	// leave 8 12
+	// know 21 25
+}
+
+func ExampleRelated() {
+	for _, r := range grammar.Related("tallest", "ADJ") {
+		if r.Kind == grammar.Attribute {
+			fmt.Println(r.Word)
+		}
+	}
+	// Output:
+	// height
+	// stature
+}
