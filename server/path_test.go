@@ -52,8 +52,8 @@ func TestPath(t *testing.T) {
 		s.get("/towns/path?from=Ulm&to=Kiel&to=Bonn").expect(200, `"centre":{"type":"uri","value":"`+ex+`land"`, `"legs":[[`)
 		s.get("/towns/path?from=Ulm&to=Kiel&limit=1").expect(200, `"found":false,"visited":1,"steps":[]`)
 		s.get("/towns/path?from=Ulm&to=Atlantis").expect(404, "Atlantis")
-		s.get("/towns/path", "Accept", "text/html").expect(200, "<form")
-		s.get("/towns/path?from=Ulm&to=Kiel", "Accept", "text/html").expect(200, "Ulm is located in &lt;b&gt;Germany.")
+		s.get("/towns/path", "Accept: text/html").expect(200, "<form")
+		s.get("/towns/path?from=Ulm&to=Kiel", "Accept: text/html").expect(200, "Ulm is located in &lt;b&gt;Germany.")
 		for query, want := range map[string]string{
 			"from=Ulm":                               "from and to",
 			"from=Ulm&to=Kiel&limit=5000":            "from 1 to",
@@ -68,7 +68,7 @@ func TestPath(t *testing.T) {
 		}
 	}
 	local.get("/towns/path?from=Ulm&to=Bonn&mode=shortest").expect(200, `"value":"`+ex+`river"`)
-	local.get("/towns/path?from=Ulm&to=Kiel&to=Bonnn", "Accept", "text/html").expect(404, "Did you mean", "to=Kiel&amp;to=http")
+	local.get("/towns/path?from=Ulm&to=Kiel&to=Bonnn", "Accept: text/html").expect(404, "Did you mean", "to=Kiel&amp;to=http")
 	proxy.get("/towns/path?from=Ulm&to=Bonn&mode=shortest").expect(422, "semantic mode")
 }
 

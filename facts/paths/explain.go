@@ -73,46 +73,57 @@ func (n Node) name() string {
 // or a noun with a preposition ("member of").
 func (s Step) clause() string {
 	subject, object := s.Subject.name(), s.Object.name()
-	label := strings.ReplaceAll(s.Predicate.name(), "(s)", "")
-	parts := strings.Fields(label)
+	parts := strings.Fields(strings.ReplaceAll(s.Predicate.name(), "(s)", ""))
 	if len(parts) == 0 {
-		return subject + " is related to " + object
+		return join(subject, "is related to", object)
 	}
 	for i, part := range parts {
 		if part[1:] == strings.ToLower(part[1:]) { // not an acronym
 			parts[i] = strings.ToLower(part)
 		}
 	}
-	label = strings.Join(parts, " ")
-	first, last := parts[0], parts[len(parts)-1]
-	join := func(words ...string) string { return strings.Join(words, " ") }
-
-	switch {
+	switch label, verb := join(parts...), asVerb(parts); {
 	case s.Predicate.Term == vocab.Type || label == "instance of" || label == "is a":
 		return join(subject, "is", withArticle(object))
 	case label == "subclass of" || label == "sub class of":
 		return join(subject, "is a kind of", object)
-	case first == "has" && len(parts) > 1 && !isParticiple(parts[1]) && !prepositions[last] && last != "a":
-		return join(subject, "has the", join(singular(parts[1:])...), object)
-	case verbs[first] && (!isParticiple(first) || len(parts) == 1 || prepositions[parts[1]]):
-		return join(subject, leadingTo(parts), object)
-	case isParticiple(first) && len(parts) > 1 && (prepositions[parts[1]] || prepositions[last]):
-		if events[first] || last == "by" && !states[first] {
-			return join(subject, "was", leadingTo(parts), object)
-		}
-		return join(subject, "is", leadingTo(parts), object)
-	case prepositions[first] || prepositions[last] && (last != "of" || bare[first]):
-		return join(subject, "is", leadingTo(parts), object)
-	case last == "of" && first == "capital":
-		return join(subject, "is the", label, object)
-	case last == "of":
-		return join(subject, "is", withArticle(label), object)
-	case isParticiple(last) && len(parts) > 1:
+	case verb != "":
+		return join(subject, verb, object)
+	case len(parts) > 1 && isParticiple(parts[len(parts)-1]):
 		return join(object, "is", withArticle(join(slices.Concat(singular(parts[:1]), parts[1:])...)), "by", subject)
 	case s.several:
 		return join(object, "is", withArticle(join(singular(parts)...)), "of", subject)
 	}
 	return join(subject+"'s", join(singular(parts)...), "is", object)
+}
+
+func join(words ...string) string { return strings.Join(words, " ") }
+
+// asVerb returns what a label becomes between a subject and an object, or "" if
+// it is a noun.
+func asVerb(parts []string) string {
+	first, second, last := parts[0], "", parts[len(parts)-1]
+	if len(parts) > 1 {
+		second = parts[1]
+	}
+	switch {
+	case first == "has" && second != "" && !isParticiple(second) && !articles[second] && !prepositions[last]:
+		return join("has the", join(singular(parts[1:])...))
+	case verbs[first] && (!isParticiple(first) || second == "" || prepositions[second]):
+		return leadingTo(parts)
+	case isParticiple(first) && (prepositions[second] || prepositions[last]):
+		if events[first] || last == "by" && !states[first] {
+			return "was " + leadingTo(parts)
+		}
+		return "is " + leadingTo(parts)
+	case prepositions[first] || prepositions[last] && (last != "of" || bare[first]):
+		return "is " + leadingTo(parts)
+	case last == "of" && first == "capital":
+		return "is the " + join(parts...)
+	case last == "of":
+		return "is " + withArticle(join(parts...))
+	}
+	return ""
 }
 
 // leadingTo joins the words of a verb phrase. If they end in a noun that says

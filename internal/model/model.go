@@ -54,13 +54,14 @@ type Choice struct {
 
 // Validate reports the mistakes that can be found without reading a file.
 func (c Choice) Validate() error {
-	if c.isServer() {
+	switch {
+	case c.isServer():
 		if _, err := httpclient.ParseURL(c.Embeddings); err != nil {
 			return fmt.Errorf("the embeddings server: %w", err)
 		}
-	} else if c.EmbeddingsModel != "" {
+	case c.EmbeddingsModel != "":
 		return errors.New("--embeddings-model names a model on a server; give that server's URL with --embeddings")
-	} else if c.Embeddings != "" && !isFolder(c.Embeddings) {
+	case c.Embeddings != "" && !isFolder(c.Embeddings):
 		return fmt.Errorf("--embeddings takes a model2vec folder or the http[s]:// URL of a server, and %q is neither", httpclient.Redact(c.Embeddings))
 	}
 	if c.Folder != "" && !isFolder(c.Folder) {

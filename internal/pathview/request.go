@@ -30,7 +30,7 @@ func ParseRequest(parameters url.Values, m *model.Model) (r Request, err error) 
 		return slices.DeleteFunc(slices.Clone(parameters[name]), func(item string) bool { return strings.TrimSpace(item) == "" })
 	}
 	from, to := given("from"), given("to")
-	if r.Items = append(from, to...); len(from) == 0 || len(to) == 0 {
+	if r.Items = slices.Concat(from, to); len(from) == 0 || len(to) == 0 {
 		return r, errors.New("a path needs an item to start from and one to go to, in the parameters from and to")
 	}
 

@@ -3,6 +3,7 @@ package pathview
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -32,12 +33,11 @@ func Resolve(ctx context.Context, dataset *catalog.Dataset, text string) (term r
 }
 
 func resolveRemote(ctx context.Context, dataset *catalog.Dataset, text string) (rdf.Term, error) {
-	// No IRI has a space, and a server may refuse to be asked for one.
 	for _, term := range factview.Spellings(text, dataset.Prefixes) {
+		if strings.Contains(term.Value(), " ") {
+			continue // a name with a colon, which a server may refuse as an IRI
+		}
 		for _, pattern := range []datasources.Pattern{{Subject: term}, {Object: term}} {
-			if strings.Contains(term.Value(), " ") {
-				break
-			}
 			if matches, err := dataset.Source.Match(ctx, pattern, datasources.Span{Limit: 1}); err != nil || matches.Count > 0 {
 				return term, err
 			}
@@ -55,7 +55,8 @@ func resolveRemote(ctx context.Context, dataset *catalog.Dataset, text string) (
 			}
 		}
 	}
-	return rdf.Term{}, &factview.UnknownItem{Text: text, Near: []factview.Term{}}
+	unknown := &factview.UnknownItem{Text: text, Near: []factview.Term{}}
+	return rdf.Term{}, fmt.Errorf("%w (in a remote source, a name must be exactly its label)", unknown)
 }
 
 // bestKnown returns the one of a pattern's first subjects that has the most

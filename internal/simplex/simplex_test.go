@@ -13,7 +13,8 @@ func TestFindsTheMinimumWithinTheCube(t *testing.T) {
 		if calls++; slices.Min(p) < 0 || slices.Max(p) > 1 {
 			t.Errorf("called at %v", p)
 		}
-		return math.Pow(p[0]-0.3, 2) + 10*math.Pow(p[1]-p[0]-0.2, 2) + math.Pow(p[2]-1.5, 2), nil
+		x, y, z := p[0]-0.3, p[1]-p[0]-0.2, p[2]-1.5
+		return x*x + 10*y*y + z*z, nil
 	})
 	if err != nil || calls != 150 || !slices.EqualFunc(got, []float64{0.3, 0.5, 1}, func(a, b float64) bool { return math.Abs(a-b) < 0.02 }) {
 		t.Errorf("got %v, %v after %d calls", got, err, calls)
