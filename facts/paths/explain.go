@@ -107,6 +107,8 @@ func asVerb(parts []string) string {
 		second = parts[1]
 	}
 	switch {
+	case first == "not" && second != "":
+		return negated(asVerb(parts[1:]))
 	case first == "has" && second != "" && !isParticiple(second) && !articles[second] && !prepositions[last]:
 		return join("has the", join(singular(parts[1:])...))
 	case verbs[first] && (!isParticiple(first) || second == "" || prepositions[second]):
@@ -122,6 +124,20 @@ func asVerb(parts []string) string {
 		return "is the " + join(parts...)
 	case last == "of":
 		return "is " + withArticle(join(parts...))
+	}
+	return ""
+}
+
+// negated denies what asVerb has returned.
+func negated(phrase string) string {
+	verb, rest, _ := strings.Cut(phrase, " ")
+	switch base, present := strings.CutSuffix(verb, "s"); {
+	case verb == "is" || verb == "was":
+		return join(verb, "not", rest)
+	case verb == "has":
+		return strings.TrimSpace("does not have " + rest)
+	case present:
+		return strings.TrimSpace(join("does not", base, rest))
 	}
 	return ""
 }

@@ -31,6 +31,9 @@ func TestClauses(t *testing.T) {
 		{"has tags", true, "X has the tag oak."},
 		{"flows through", true, "X flows through oak."},
 		{"borders", true, "X borders oak."},
+		{"Not Desires", false, "X does not desire oak."},
+		{"not capable of", false, "X is not capable of oak."},
+		{"not has property", false, "X does not have the property oak."},
 		{"ISO code", false, "X's ISO code is oak."},
 		{"", false, "X is related to oak."},
 	} {
