@@ -14,6 +14,7 @@ import (
 
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/internal/atomicfile"
+	"github.com/sherd/sherd/internal/edges"
 	"github.com/sherd/sherd/internal/ingest"
 	"github.com/sherd/sherd/rdf/rdfio"
 )
@@ -33,6 +34,8 @@ type indexJob struct {
 	all      bool
 	read     rdfio.Options
 	messages io.Writer
+	// edges collects the details of ConceptNet's assertions, if an input has any.
+	edges *edges.Builder
 }
 
 func newIndexCommand() *cobra.Command {
@@ -86,7 +89,11 @@ func (job *indexJob) run(ctx context.Context, inputs []string) error {
 		TempDir:  filepath.Dir(job.output),
 		Progress: func(done, total int64) { _ = sorting.Set64(done * (steps - 1) / total) },
 	})
-	defer builder.Close()
+	defer func() {
+		if builder.Close(); job.edges != nil {
+			job.edges.Close()
+		}
+	}()
 	// An output that cannot be written is better found now than after the work.
 	if err := atomicfile.Check(job.output); err != nil {
 		return err
@@ -97,8 +104,8 @@ func (job *indexJob) run(ctx context.Context, inputs []string) error {
 	var stats index.Stats
 	_ = sorting.RenderBlank()
 	err = atomicfile.Write(job.output, func(w io.Writer) (err error) {
-		if job.all {
-			stats, err = job.finishAll(ctx, builder, memory, w)
+		if job.all || job.edges != nil {
+			stats, err = job.finishExtended(ctx, builder, memory, w)
 		} else {
 			stats, err = builder.Finish(ctx, w)
 		}
@@ -148,6 +155,12 @@ func (job *indexJob) add(ctx context.Context, builder *index.Builder, inputs []s
 		reader, err := ingest.Open(ctx, input, options)
 		if err != nil {
 			return err
+		}
+		if assertions, ok := reader.(*ingest.Assertions); ok {
+			if job.edges == nil {
+				job.edges = edges.NewBuilder(filepath.Dir(job.output))
+			}
+			assertions.OnEdge = job.edges.Add
 		}
 		skipped, err := ingest.Add(ctx, builder, reader)
 		if err != nil {

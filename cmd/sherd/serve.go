@@ -45,8 +45,11 @@ func newServeCommand() *cobra.Command {
 at /NAME/sparql and one over all of them at /sparql. With no source, publish the
 built-in demo.
 
-A SOURCE is [NAME=]FILE: an index, an HDT file, or RDF in any syntax, which is
-indexed into the cache folder on first use. NAME defaults to the file's stem.`,
+A SOURCE is [NAME=][KIND@]LOCATION. A file is an index, an HDT file, or else RDF,
+Wikidata's JSON or ConceptNet's assertions, which are indexed into the cache
+folder on first use. A URL is a document, or a server of the KIND tpf, brtpf,
+sparql or conceptnet, which is detected if left out. NAME defaults to the file's
+stem or the URL's last segment.`,
 		Example: `  sherd serve
   sherd serve data.hdt people=dump.ttl.gz
   sherd serve data.sherd --host 0.0.0.0 --base-url https://example.org/data/`,
