@@ -67,13 +67,14 @@ func intersect[T Item | FactID](s *packed.Sequence, lo, hi, from, to int64) iter
 	return func(yield func(T) bool) {
 		lo, hi, from, to := lo, hi, from, to
 		for lo < hi && from < to {
-			value, found := s.Get(lo), false
-			if from, found = s.Search(from, to, value); found {
-				if from++; !yield(T(value)) {
+			value := s.Get(lo)
+			next, found := s.Search(from, to, value)
+			if found {
+				if next++; !yield(T(value)) {
 					return
 				}
 			}
-			lo, hi, from, to = from, to, lo+1, hi
+			lo, hi, from, to = next, to, lo+1, hi
 		}
 	}
 }

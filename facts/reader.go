@@ -213,9 +213,7 @@ func (r *reader) read(subject store.ID, pairs []pair, fact func(statement, []pai
 				fact(statement{subject, info.item, object, p.object}, r.qualifiers)
 			}
 		case info.role == roleDirect:
-			if !r.repeatsUnknown(pairs, info.item, p.object) {
-				fact(statement{subject, info.item, p.object}, nil)
-			}
+			fact(statement{subject, info.item, r.claimed(pairs, info.item, p.object)}, nil)
 		case info.role != rolePlain:
 		case p.predicate != r.rdfType || !r.hasWikibase:
 			fact(statement{subject, p.predicate, r.itemID(p.object)}, nil)
@@ -229,18 +227,21 @@ func (r *reader) read(subject store.ID, pairs []pair, fact func(statement, []pai
 	}
 }
 
-// repeatsUnknown reports whether a direct triple's object is an unknown value
-// that a claim has too. Wikidata gives the two different nodes.
-func (r *reader) repeatsUnknown(pairs []pair, property, object store.ID) bool {
+// claimed returns the object of a direct triple as the subject's claims have it.
+// Wikidata may give one unknown value different nodes in the two.
+func (r *reader) claimed(pairs []pair, property, object store.ID) store.ID {
 	if !isUnknown(r.term(object)) {
-		return false
+		return object
 	}
-	var unknown, same bool
+	claimed := object
 	for _, p := range pairs {
 		if info := r.predicates[p.predicate]; info.role == roleClaim && info.item == property {
-			value := r.claim(property, p.object)
-			unknown, same = unknown || value != 0 && isUnknown(r.term(value)), same || value == object
+			if value := r.claim(property, p.object); value == object {
+				return object
+			} else if value != 0 && isUnknown(r.term(value)) {
+				claimed = value
+			}
 		}
 	}
-	return unknown && !same
+	return claimed
 }

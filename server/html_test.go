@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"html"
+	"path"
 	"regexp"
 	"strings"
 	"testing"
@@ -36,7 +37,11 @@ func crawl(s site) map[string]string {
 			r.expect(200, policy)
 		}
 		for _, match := range linkPattern.FindAllStringSubmatch(r.body, -1) {
-			queue = append(queue, html.UnescapeString(match[1]))
+			link := html.UnescapeString(match[1])
+			if !strings.ContainsAny(link, "/:") { // a page beside this one
+				link = path.Dir(target) + "/" + link
+			}
+			queue = append(queue, link)
 		}
 	}
 	return pages

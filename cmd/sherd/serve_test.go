@@ -38,7 +38,8 @@ func TestServeRunsUntilASignal(t *testing.T) {
 		announced, target, want string
 		signal                  os.Signal
 	}{
-		"demo": {nil, "/common  Common sense", "/demo?subject=demo:Ulm", "Baden_Wurttemberg", os.Interrupt},
+		"demo":  {nil, "/common  Common sense", "/demo?subject=demo:Ulm", "Baden_Wurttemberg", os.Interrupt},
+		"clocq": {[]string{"--clocq-port", "0"}, "CLOCQ's API for demo", "/demo/clocq/test", "successful", os.Interrupt},
 		"file": {
 			[]string{"mine=data.nt", "--skip-errors", "--page-size", "1", "--base-url", "https://example.org/a/"},
 			"https://example.org/a/mine", "/a/mine", "<https://example.org/a/mine?page=2>", syscall.SIGTERM,

@@ -76,13 +76,13 @@ func (l *Linker) Relations(ctx context.Context, question string, options Options
 
 // Entities is like Link, but keeps only entities as candidates, and only the
 // mentions that name a particular one. If there are none, it keeps those of
-// classes and of partial names.
+// classes and of inexact names.
 func (l *Linker) Entities(ctx context.Context, question string, options Options) (named []Mention, err error) {
 	mentions, err := l.Link(ctx, question, options)
 	if err != nil {
 		return nil, err
 	}
-	const sure = 0.8
+	const sure = 0.95
 	var doubtful []Mention
 	err = l.read(func() error {
 		for _, m := range mentions {

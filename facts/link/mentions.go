@@ -83,6 +83,11 @@ func (q *question) spans() (spans []span) {
 			}
 			s := span{first: first, end: end, matches: append(q.matches(p, names, q.options.Depth, q.accept), q.numbers(p)...)}
 			if s.worth = q.worthOf(s); s.worth > 0 {
+				// Running text seldom means a thing by part of its name, if another
+				// thing has just that name.
+				for i := range s.matches {
+					s.matches[i].Score *= s.matches[i].Similarity
+				}
 				slices.SortFunc(s.matches, byScore)
 				spans = append(spans, s)
 			}

@@ -117,9 +117,15 @@ const (
 // matches returns the best accepted items that have the names.
 func (l *Linker) matches(p phrase, names []int64, limit int, accept func(facts.Item) bool) (matches []Match) {
 	const mostNamesakes = 2000
+	typed := p.key()
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
-		similarity := p.similarity(l.names.key(name))
+		key := l.names.key(name)
+		similarity := p.similarity(key)
+		if p[len(p)-1].unfinished && strings.HasPrefix(key, typed) {
+			// The words that have yet to be typed should hardly count against a name.
+			similarity = (4 + similarity) / 5
+		}
 		r, before := l.names.list(name), len(matches)
 		for i := r.lo; similarity > 0 && i < min(r.hi, r.lo+mostNamesakes) && len(matches)-before < 2*limit; i++ {
 			entry := l.names.lists.Values.Get(i)

@@ -228,6 +228,8 @@ func (m *mapper) snak(node rdf.Term, form, property string, i int, s snak) (simp
 	switch s.Snaktype {
 	case "novalue":
 		m.addType(node, prop+"novalue/"+property)
+		// In part of a dump, nothing else may name the property.
+		m.add(rdf.NewIRI(wd+property), wikibase+"novalue", rdf.NewIRI(prop+"novalue/"+property))
 		return simple, nil
 	case "somevalue":
 		simple = rdf.NewBlankNode(m.blankPrefix + digest(node.Value(), form, property, i))

@@ -116,9 +116,9 @@ func (r *Reader) next() (c chunk, err error) {
 	for {
 		window, err := r.in.Peek(max(r.in.Buffered(), 1))
 		switch {
-		case err == io.EOF && len(c.text) > 0: //nolint:errorlint // as above
+		case err == io.EOF && len(c.text) > 0:
 			return c, nil
-		case err == io.EOF: //nolint:errorlint // as above
+		case err == io.EOF:
 			return c, err
 		case err != nil:
 			return c, &rdf.SyntaxError{File: r.name, Line: r.line, Err: err}

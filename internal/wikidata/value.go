@@ -50,6 +50,24 @@ type fields struct {
 	Precision, Timezone, Latitude, Longitude json.Number
 }
 
+// suffice reports whether the fields hold what a value of the type cannot lack.
+func (f fields) suffice(valueType string) bool {
+	switch valueType {
+	case "monolingualtext":
+		return f.Text != ""
+	case "quantity":
+		return f.Amount != ""
+	case "time":
+		return f.Precision != ""
+	case "globecoordinate":
+		return f.Latitude != "" && f.Longitude != ""
+	}
+	return true
+}
+
+// whole undoes what a round trip through floating point does to an integer.
+func whole(n json.Number) json.Number { return json.Number(strings.TrimSuffix(n.String(), ".0")) }
+
 const (
 	julian = wd + "Q1985786"
 	earth  = wd + "Q2"
@@ -72,6 +90,10 @@ func readValue(s snak) (v value, err error) {
 	if json.Unmarshal(data.Value, target) != nil {
 		return v, fmt.Errorf("%.60q is not a value of type %.40q", data.Value, data.Type)
 	}
+	if !f.suffice(data.Type) {
+		return v, fmt.Errorf("%.60q lacks part of a value of type %q", data.Value, data.Type)
+	}
+	f.NumericID, f.Timezone = whole(f.NumericID), whole(f.Timezone)
 	switch data.Type {
 	case "string":
 		v.simple = stringValue(text, s.Datatype)
@@ -90,6 +112,7 @@ func readValue(s snak) (v value, err error) {
 			with("quantityAmount", f.Amount, vocab.XSDDecimal).with("quantityUnit", f.Unit, "").
 			with("quantityUpperBound", f.UpperBound, vocab.XSDDecimal).with("quantityLowerBound", f.LowerBound, vocab.XSDDecimal)
 	case "time":
+		f.Precision = whole(f.Precision)
 		text, err = dateTime(f)
 		v = value{simple: rdf.NewTypedLiteral(text, vocab.XSDDateTime), class: "TimeValue"}.
 			with("timeValue", text, vocab.XSDDateTime).with("timePrecision", f.Precision.String(), vocab.XSDInteger).
@@ -143,11 +166,14 @@ func dateTime(f fields) (string, error) {
 	if parts == nil {
 		return "", fmt.Errorf("%.40q is not a time such as +1952-03-11T00:00:00Z", f.Time)
 	}
-	// The pattern has vouched for the numbers, and no precision counts as the least.
+	// The pattern has vouched for these three.
 	year, _ := strconv.ParseInt(parts[1], 10, 64)
 	month, _ := strconv.Atoi(parts[2])
 	day, _ := strconv.Atoi(parts[3])
-	precision, _ := f.Precision.Int64()
+	precision, err := f.Precision.Int64()
+	if err != nil {
+		return "", fmt.Errorf("%.40q is not the precision of a time", f.Precision)
+	}
 	if year < 0 && precision >= yearPrecision {
 		year++
 	}
