@@ -30,6 +30,7 @@ var works = []struct {
 	{"wikidata", (*bench).wikidata},
 	{"load", (*bench).underLoad},
 	{"client", (*bench).client},
+	{"facts", (*bench).facts},
 }
 
 // A bench is one run's settings and scratch folder.
