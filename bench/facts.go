@@ -60,10 +60,11 @@ func (b *bench) facts(ctx context.Context) error {
 			x.Fact(id)
 		}
 	})))
-	if err := b.linking(ctx, x); err != nil {
+	// Loading the graph into Virtuoso is too much for a quick run.
+	if err := b.linking(ctx, x); err != nil || b.quick {
 		return err
 	}
-	return b.factsBesideVirtuoso(ctx, x, pairs[:min(count/10, 200)])
+	return b.factsBesideVirtuoso(ctx, x, pairs[:60])
 }
 
 func (b *bench) factSizes(path string, count int64) error {

@@ -24,7 +24,7 @@ import (
 const graphName = "urn:bench"
 
 // client keeps its connections, and asks for no compression.
-var client = &http.Client{Transport: &http.Transport{DisableCompression: true}}
+var client = &http.Client{Transport: &http.Transport{DisableCompression: true}, Timeout: 2 * time.Minute}
 
 // fetch copies the body of a reply with status 200 to w.
 func fetch(ctx context.Context, w io.Writer, target, accept string) error {
@@ -91,6 +91,9 @@ func (b *bench) watdiv(ctx context.Context) error {
 }
 
 func (b *bench) wikidata(ctx context.Context) error {
+	if b.quick {
+		return nil // the graph comes in one size, and WatDiv takes the same steps
+	}
 	queries, err := b.queries("wikidata/queries", "wikidata/queries/expected.tsv")
 	if err != nil {
 		return err

@@ -121,7 +121,8 @@ func (p *Part) quads(ctx context.Context, positions []int, keys [][]rdf.Term) it
 			patterns = append(patterns, pattern)
 		}
 	}
-	if len(patterns) > 1 {
+	// Even one key goes as a batch where it can, as that asks for no count.
+	if len(positions) > 0 && len(patterns) > 0 && p.Price().Block > 1 {
 		return p.member.Source.(datasources.BatchMatcher).MatchAny(ctx, patterns)
 	}
 	return func(yield func(rdf.Quad, error) bool) {
