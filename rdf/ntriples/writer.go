@@ -31,11 +31,11 @@ func (w *writer) Write(q rdf.Quad) error {
 	if !w.graphs && !q.Graph.IsZero() {
 		return output.NoGraphs(q.Graph, "N-Triples", "N-Quads")
 	}
-	b := append(output.AppendTerm(w.out.Bytes, q.Subject), ' ')
+	b := append(q.Subject.Append(w.out.Bytes), ' ')
 	b = append(q.Predicate.Append(b), ' ')
-	b = append(output.AppendTerm(b, q.Object), ' ')
+	b = append(q.Object.Append(b), ' ')
 	if !q.Graph.IsZero() {
-		b = append(output.AppendTerm(b, q.Graph), ' ')
+		b = append(q.Graph.Append(b), ' ')
 	}
 	b = append(b, ".\n"...)
 	w.out.Bytes = b

@@ -132,7 +132,7 @@ func (w *writer) appendTerm(b []byte, t rdf.Term) []byte {
 			return appendName(append(output.AppendQuoted(b, t), "^^"...), p, local)
 		}
 	}
-	return output.AppendTerm(b, t)
+	return t.Append(b)
 }
 
 func appendName(b []byte, p *prefix, local string) []byte {

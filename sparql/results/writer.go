@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sherd/sherd/internal/byteset"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -153,27 +154,21 @@ func WriteBoolean(w io.Writer, f Format, result bool) error {
 
 // An escaper holds the replacement of each byte that cannot stand for itself.
 type escaper struct {
-	special      [256]bool
+	special      byteset.Set
 	replacements [256]string
 }
 
 func newEscaper(control func(c byte) string, pairs ...string) *escaper {
 	var e escaper
 	for c := range byte(0x20) {
-		e.special[c], e.replacements[c] = true, control(c)
+		e.special[c], e.replacements[c] = 1, control(c)
 	}
 	for i := 0; i < len(pairs); i += 2 {
-		e.special[pairs[i][0]], e.replacements[pairs[i][0]] = true, pairs[i+1]
+		e.special[pairs[i][0]], e.replacements[pairs[i][0]] = 1, pairs[i+1]
 	}
 	return &e
 }
 
 func (e *escaper) append(dst []byte, s string) []byte {
-	start := 0
-	for i := range len(s) {
-		if e.special[s[i]] {
-			dst, start = append(append(dst, s[start:i]...), e.replacements[s[i]]...), i+1
-		}
-	}
-	return append(dst, s[start:]...)
+	return e.special.Escape(dst, s, func(dst []byte, c byte) []byte { return append(dst, e.replacements[c]...) })
 }

@@ -92,14 +92,6 @@ func NoGraphs(graph rdf.Term, syntax, alternative string) error {
 	return fmt.Errorf("%s cannot hold the named graph %s; write %s instead", syntax, graph, alternative)
 }
 
-// AppendTerm appends t in N-Triples syntax, with a blank node's label made valid.
-func AppendTerm(dst []byte, t rdf.Term) []byte {
-	if t.Kind() == rdf.BlankNode {
-		return rdfchars.AppendBlankLabel(append(dst, "_:"...), t.Value())
-	}
-	return t.Append(dst)
-}
-
 // AppendQuoted appends a literal's lexical form between double quotes, with
 // escapes that both Turtle and JSON know.
 func AppendQuoted(dst []byte, literal rdf.Term) []byte {

@@ -1,0 +1,41 @@
+// Package byteset finds the bytes of a text that a writer must escape. Nearly
+// all text has none, and writing results is mostly this search.
+package byteset
+
+// A Set holds 1 for each of its bytes, and 0 for the others.
+type Set [256]uint8
+
+// Of returns the set of the bytes for which has is true.
+func Of(has func(c byte) bool) *Set {
+	var s Set
+	for c := range s {
+		if has(byte(c)) {
+			s[c] = 1
+		}
+	}
+	return &s
+}
+
+// cut returns the text before its first byte that is in the set, and the rest
+// from that byte on.
+func (s *Set) cut(text string) (plain, rest string) {
+	// One branch serves eight bytes.
+	for rest = text; len(rest) >= 8 && s[rest[0]]|s[rest[1]]|s[rest[2]]|s[rest[3]]|s[rest[4]]|s[rest[5]]|s[rest[6]]|s[rest[7]] == 0; {
+		rest = rest[8:]
+	}
+	for rest != "" && s[rest[0]] == 0 {
+		rest = rest[1:]
+	}
+	return text[:len(text)-len(rest)], rest
+}
+
+// Escape appends text to dst, with what escape appends in place of each byte of the set.
+func (s *Set) Escape(dst []byte, text string, escape func(dst []byte, c byte) []byte) []byte {
+	for {
+		plain, rest := s.cut(text)
+		if dst = append(dst, plain...); rest == "" {
+			return dst
+		}
+		dst, text = escape(dst, rest[0]), rest[1:]
+	}
+}
