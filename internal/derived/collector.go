@@ -41,6 +41,9 @@ func NewCollector(file datasources.Source, folder string, memory int64) (*Collec
 	return &Collector{store.NewSource(c), c}, nil
 }
 
+// Container lets [Stored] find the sections that the file has already.
+func (c *collectingStore) Container() *container.File { return containerOf(c.Store) }
+
 func (c *collectingStore) load(ctx context.Context, spec Spec) (*Index, error) {
 	w := newWorkspace(c.Name(), c.folder, c.memory)
 	defer w.close()

@@ -28,6 +28,11 @@ func ReadFile[T any](path string, each func(object T, line int) error) (err erro
 	if err != nil {
 		return err
 	}
+	return Parse(path, text, each)
+}
+
+// Parse is [ReadFile] for the text of a file that has been read already.
+func Parse[T any](path, text string, each func(object T, line int) error) error {
 	// Files that were joined with cat have a byte-order mark at each joint.
 	const between = " \t\r\n,[]" + textfile.BOM
 	var position textfile.Position

@@ -22,6 +22,7 @@ import (
 	"github.com/sherd/sherd/internal/embed/model2vec"
 	"github.com/sherd/sherd/internal/embed/openai"
 	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/qa/relax"
 )
 
 // parts lists the files that a folder may have.
@@ -30,6 +31,7 @@ var parts = []struct {
 	read func(*Model, Folder) error
 }{
 	{pathsFile, (*Model).readPathWeights},
+	{searchRulesFile, (*Model).readSearchRules},
 }
 
 // A Model has a default for whatever the user has not chosen. It does not change
@@ -40,6 +42,7 @@ type Model struct {
 	// EmbedderName tells embeddings apart. It holds no secret.
 	EmbedderName string
 	PathWeights  paths.Weights
+	SearchRules  relax.Rules
 	// Warnings are for the user.
 	Warnings []string
 }

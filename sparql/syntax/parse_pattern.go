@@ -131,8 +131,10 @@ func (p *parser) triplesSameSubject(group *Group) {
 	}
 }
 
+func (p *parser) atPhrase() bool { return p.options.Phrases && p.token.kind == stringToken }
+
 func (p *parser) atVerb() bool {
-	return p.token.kind == variableToken || p.atIRI() || p.is("a") || !p.inTemplate && (p.is("^") || p.is("!") || p.is("("))
+	return p.token.kind == variableToken || p.atPhrase() || p.atIRI() || p.is("a") || !p.inTemplate && (p.is("^") || p.is("!") || p.is("("))
 }
 
 func (p *parser) propertyList(group *Group, subject Node) {
@@ -165,6 +167,8 @@ func (p *parser) verb() (Node, *Path) {
 		p.expected("a predicate")
 	case p.token.kind == variableToken:
 		return Node{Var: p.variable()}, nil
+	case p.atPhrase():
+		return Node{Term: rdf.NewLiteral(p.next().text)}, nil
 	case p.inTemplate:
 		return Node{Term: p.link().IRI}, nil
 	}

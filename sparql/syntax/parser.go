@@ -31,6 +31,9 @@ type Options struct {
 	// projected expressions a query has, and so how many variables. Rows of
 	// VALUES do not count.
 	MaxPatterns int
+	// Phrases lets a string stand as a predicate, which SPARQL allows only of a
+	// subject or an object. Ranked search reads such strings as words to match.
+	Phrases bool
 }
 
 // Parse parses a query. If that fails, the error is an [*Error].
