@@ -19,6 +19,10 @@ type Dataset struct {
 	Name string
 	// Title and Description are for people. Either may be empty.
 	Title, Description string
+	// License is the name of the data's licence, or its URL. It may be empty.
+	License string
+	// Examples are offered on the dataset's web pages.
+	Examples []Example
 	// Prefixes maps prefix names, without the colon, to namespaces.
 	Prefixes map[string]string
 	// Source holds the quads.
@@ -33,6 +37,18 @@ type Dataset struct {
 
 	log     *slog.Logger
 	derived *derivations
+	// sentences is text that is not in an index file, as the demo has.
+	sentences string
+}
+
+// An Example is a request that shows what a dataset is good for.
+type Example struct {
+	Title string `json:"title"`
+	// Route is what follows the dataset's name in the path, such as "sparql" or
+	// "ask". It is empty for a fragment.
+	Route string `json:"route"`
+	// Parameters are those of the route, such as "query".
+	Parameters map[string]string `json:"parameters"`
 }
 
 // Close closes the indexes that were derived from the dataset, and its source if

@@ -181,9 +181,13 @@ func Demo(ctx context.Context) (*Catalog, error) {
 		if err != nil {
 			return nil, err
 		}
+		var examples []Example
+		for _, example := range demo.Examples[graph.Name] {
+			examples = append(examples, Example(example))
+		}
 		datasets = append(datasets, &Dataset{
-			Name: graph.Name, Title: graph.Title, Description: graph.Description,
-			Prefixes: withStandardPrefixes(reader.Prefixes()), Source: file,
+			Name: graph.Name, Title: graph.Title, Description: graph.Description, License: demo.License, Examples: examples,
+			Prefixes: withStandardPrefixes(reader.Prefixes()), Source: file, sentences: demo.Sentences[graph.Name],
 		})
 	}
 	return New(datasets...)

@@ -2,8 +2,6 @@ package server
 
 import (
 	"context"
-	"errors"
-	"maps"
 	"net/http"
 	"strconv"
 
@@ -12,7 +10,7 @@ import (
 	"github.com/sherd/sherd/facts"
 	"github.com/sherd/sherd/facts/link"
 	"github.com/sherd/sherd/internal/factview"
-	"github.com/sherd/sherd/server/web"
+	"github.com/sherd/sherd/server/internal/web"
 )
 
 const anItem = "a name, an IRI, a prefixed name or a Wikidata id"
@@ -39,20 +37,11 @@ func newFactRequest(c echo.Context, shown, most int64) *factRequest {
 
 func (r *factRequest) p() int64 { return r.integer("p", factview.DefaultP, 0, 1<<53) }
 
-// linkTo returns the request's query with one parameter changed.
-func (r *factRequest) linkTo(name string, value int64) string {
-	query := maps.Clone(r.Values)
-	query.Del("page")
-	query.Set(name, strconv.FormatInt(value, 10))
-	return "?" + query.Encode()
-}
-
 // answerFacts answers with JSON or with a page. work returns the answer, and the
 // number of its next page. A page shows a problem beside its form.
 func (s *Server) answerFacts(c echo.Context, d *dataset, r *factRequest, route string, work func(context.Context, *factview.View) (any, int64, error)) error {
-	page := web.Facts{Root: s.base.link, Dataset: s.describe(d), Route: route, Query: r.Values}
-	if r.html && len(r.Values) == 0 {
-		return show(c, page.Render)
+	if r.html && r.lacking {
+		return show(c, web.Answer{Frame: s.frame(c, d, route)}.Render)
 	}
 	var answer any
 	var next int64
@@ -63,28 +52,20 @@ func (s *Server) answerFacts(c echo.Context, d *dataset, r *factRequest, route s
 			return err
 		})
 	}
-	switch failure, shown := errors.AsType[*problem](err); {
-	case r.html && shown:
-		return showBesideForm(c, page, failure)
-	case err != nil:
-		return err
-	case !r.html:
+	if !r.html {
+		if err != nil {
+			return err
+		}
 		return sendJSON(c, answer)
 	}
-	if page.Answer, page.Unpruned = answer, r.linkTo("p", 0); next > 0 {
-		page.Next = r.linkTo("page", next)
+	page := s.answerPage(c, d, route, answer)
+	if next > 0 {
+		page.Next = page.With("page", strconv.FormatInt(next, 10))
 	}
 	if r.page.Number > 1 {
-		page.Previous = r.linkTo("page", r.page.Number-1)
+		page.Previous = page.With("page", strconv.FormatInt(r.page.Number-1, 10))
 	}
-	return show(c, page.Render)
-}
-
-func showBesideForm(c echo.Context, page web.Facts, failure *problem) error {
-	if page.Problem, page.Near = failure.Detail, failure.Near; len(page.Near) > 0 {
-		page.Problem, page.Unknown = "", failure.unknown
-	}
-	return showProblem(c, failure.Status, page.Render)
+	return showAnswer(c, page, err)
 }
 
 func (s *Server) serveFacts(c echo.Context, d *dataset) error {

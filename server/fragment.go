@@ -19,6 +19,7 @@ import (
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/rdfio"
+	"github.com/sherd/sherd/server/internal/web"
 )
 
 // genidPath is followed by a dataset's name and a blank node's label.
@@ -36,6 +37,11 @@ type dataset struct {
 	// A publisher holds absolute URLs, so it serves one origin. Keeping only the
 	// latest leaves nothing for made-up Host headers to fill.
 	latest atomic.Pointer[publication]
+
+	// Pages keep the size once they know it, and use the fact index for labels
+	// if a route has opened it.
+	size        atomic.Pointer[web.Size]
+	factsOpened atomic.Bool
 }
 
 type publication struct {
@@ -120,18 +126,24 @@ func (s *Server) serveFragment(c echo.Context, d *dataset) error {
 	if err != nil {
 		return err
 	}
+	chosen, publication := representations[choice], s.publish(d, origin)
+	if chosen.format == "" {
+		chosen = linkedRepresentation(c, chosen)
+	}
 	selector, number, err := fragments.ParseQuery(r.URL.RawQuery)
 	if err != nil {
-		return problemf(http.StatusBadRequest, "Invalid %v.", err)
+		failure := problemf(http.StatusBadRequest, "Invalid %v.", err)
+		if chosen.format == "" {
+			return s.showBadPattern(c, d, failure, publication.namedGraphs)
+		}
+		return failure
 	}
-	publication := s.publish(d, origin)
 	page := pages.Get().(*fragments.Page)
 	defer freePage(page)
 	if err := publication.Load(r.Context(), selector, number, page); err != nil {
 		return s.sourceFailed(c, d, err)
 	}
 
-	chosen := representations[choice]
 	if chosen.format == "" {
 		return s.showFragment(c, d, page, publication.namedGraphs)
 	}

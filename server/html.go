@@ -1,12 +1,18 @@
 package server
 
 import (
+	"errors"
+	"fmt"
 	"io"
+	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/sherd/sherd/fragments"
-	"github.com/sherd/sherd/server/web"
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/server/internal/web"
 )
 
 const htmlType = "text/html"
@@ -19,54 +25,84 @@ var (
 // show answers with a page. Browsers revalidate pages, so that a person who
 // restarts the server on other data sees it at once.
 func show(c echo.Context, render func(io.Writer) error) error {
-	body := newBuffer()
-	defer freeBuffer(body)
-	if err := render(body); err != nil {
-		return err
-	}
-	c.Response().Header()["Content-Security-Policy"] = contentPolicy
-	return send(c, htmlContent, revalidate, body.Bytes())
+	return showWithStatus(c, http.StatusOK, render)
 }
 
-// showProblem answers with a page that shows a problem beside its form.
-func showProblem(c echo.Context, status int, render func(io.Writer) error) error {
+func showWithStatus(c echo.Context, status int, render func(io.Writer) error) error {
 	body := newBuffer()
 	defer freeBuffer(body)
 	if err := render(body); err != nil {
 		return err
 	}
 	header := c.Response().Header()
-	header["Content-Security-Policy"], header["Cache-Control"] = contentPolicy, noStore
+	if header["Content-Security-Policy"] = contentPolicy; status == http.StatusOK {
+		return send(c, htmlContent, revalidate, body.Bytes())
+	}
+	header["Cache-Control"] = noStore
 	writeBody(c, status, htmlContent, body.Bytes())
 	return nil
 }
 
-func (s *Server) describe(d *dataset) web.Dataset {
-	return web.Dataset{Name: d.Name, Title: d.title(), Description: d.Description, Link: s.base.link + d.path, Prefixes: d.Prefixes}
-}
-
-func (s *Server) showDatasets(c echo.Context) error {
-	page := web.Index{Root: s.base.link}
-	for _, d := range s.catalog.Datasets() {
-		page.Datasets = append(page.Datasets, s.describe(s.datasets[d.Name]))
+// showAnswer answers with a page. If err is a problem, the page shows that beside
+// its form, so that the request can be mended.
+func showAnswer(c echo.Context, page web.Answer, err error) error {
+	failure, shown := errors.AsType[*problem](err)
+	if err == nil {
+		return show(c, page.Render)
+	} else if !shown {
+		return err
 	}
-	return show(c, page.Render)
+	if page.Answer, page.Problem, page.Near = nil, failure.Detail, failure.Near; len(page.Near) > 0 {
+		page.Problem, page.Unknown = "", failure.unknown
+	}
+	return showWithStatus(c, failure.Status, page.Render)
 }
 
-func (s *Server) showFragment(c echo.Context, d *dataset, page *fragments.Page, namedGraphs bool) error {
-	return show(c, web.Fragment{
-		Root:        s.base.link,
-		Dataset:     s.describe(d),
-		NamedGraphs: namedGraphs,
-		Page:        page,
-		Links:       page.Links(requestURL("", c.Request())),
-	}.Render)
+// unfinished reports whether a form still lacks one of the named parameters. A
+// person then gets the form, where a program gets an error.
+func unfinished(c echo.Context, names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return strings.TrimSpace(c.QueryParam(name)) == "" })
 }
 
+func (s *Server) frame(c echo.Context, d *dataset, route string) web.Frame {
+	return web.Frame{Root: s.base.link, Dataset: s.describe(d), Route: route, Query: c.QueryParams()}
+}
+
+func (s *Server) answerPage(c echo.Context, d *dataset, route string, answer any) web.Answer {
+	return web.Answer{Frame: s.frame(c, d, route), Answer: answer, Describe: descriptions(c, d)}
+}
+
+func (s *Server) describe(d *dataset) web.Dataset {
+	return web.Dataset{
+		Name: d.Name, Title: d.title(), Description: d.Description, License: d.License,
+		Link: s.base.link + d.path, Prefixes: d.Prefixes, Examples: d.Examples, Local: inFiles(d.Dataset),
+	}
+}
+
+func checkExamples(d *catalog.Dataset) error {
+	for i, example := range d.Examples {
+		if example.Title == "" {
+			return fmt.Errorf("example %d of the dataset %q needs a title", i+1, d.Name)
+		} else if !web.HasPage(example.Route) {
+			return fmt.Errorf(`example %d of the dataset %q has the route %q; give sparql, facts, link, path, connect, ask, search, or "" for a fragment`, i+1, d.Name, example.Route)
+		}
+	}
+	return nil
+}
+
+// inFiles reports whether indexes can be derived from a dataset.
+func inFiles(d *catalog.Dataset) bool {
+	if _, ok := store.Of(d.Source); ok {
+		return true
+	}
+	return len(d.Members) > 0 && !slices.ContainsFunc(d.Members, func(member *catalog.Dataset) bool { return !inFiles(member) })
+}
+
+// serveAsset has browsers revalidate, since scripts of two releases do not mix.
 func (s *Server) serveAsset(c echo.Context) error {
 	body, contentType, ok := web.Asset(s.relativePath(c, "/assets/"))
 	if !ok {
 		return echo.ErrNotFound
 	}
-	return send(c, []string{contentType}, cacheBriefly, body)
+	return send(c, []string{contentType}, revalidate, body)
 }

@@ -2,7 +2,6 @@ package server_test
 
 import (
 	"html"
-	"path"
 	"regexp"
 	"strings"
 	"testing"
@@ -18,7 +17,10 @@ const (
 	policy  = "Content-Security-Policy: default-src 'none'"
 )
 
-var linkPattern = regexp.MustCompile(`(?:href|src|action)="([^"]*)"`)
+var (
+	linkPattern = regexp.MustCompile(`(?:href|src|action)="([^"#]+)"`)
+	ownScript   = regexp.MustCompile(`<script type="module" src="/assets/\w+\.js">`)
+)
 
 // crawl follows every link from the index, and returns the pages by address.
 func crawl(s site) map[string]string {
@@ -33,15 +35,14 @@ func crawl(s site) map[string]string {
 			s.t.Fatalf("the link %q leaves the server", target)
 		}
 		r := s.get(target, browser).expect(200)
+		if strings.Contains(target, "format=") {
+			continue // RDF, which a browser does not run
+		}
 		if pages[target] = r.body; !strings.HasPrefix(target, "/assets/") {
 			r.expect(200, policy)
 		}
 		for _, match := range linkPattern.FindAllStringSubmatch(r.body, -1) {
-			link := html.UnescapeString(match[1])
-			if !strings.ContainsAny(link, "/:") { // a page beside this one
-				link = path.Dir(target) + "/" + link
-			}
-			queue = append(queue, link)
+			queue = append(queue, html.UnescapeString(match[1]))
 		}
 	}
 	return pages
@@ -78,7 +79,7 @@ func TestHostileDataStaysText(t *testing.T) {
 	pages["not found"] = s.get("/<script>", browser).expect(404, policy, "Not Found").body
 	pages["invalid"] = s.get("/?subject=<script", browser).expect(400, policy, "parameter subject").body
 	for target, body := range pages {
-		if strings.Contains(body, "<script") {
+		if strings.Contains(ownScript.ReplaceAllString(body, ""), "<script") {
 			t.Errorf("%s has a script:\n%s", target, body)
 		}
 	}

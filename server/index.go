@@ -23,7 +23,8 @@ func newIndex() *dataset {
 
 func (s *Server) serveIndex(c echo.Context) error {
 	r := c.Request()
-	if best := accept.Best(r.Header["Accept"], fragmentTypes); best >= 0 && fragmentTypes[best] == htmlType && r.URL.RawQuery == "" {
+	best := accept.Best(r.Header["Accept"], fragmentTypes)
+	if best >= 0 && fragmentTypes[best] == htmlType && (r.URL.RawQuery == "" || c.QueryParams().Has("find")) {
 		return s.showDatasets(c)
 	}
 	return s.serveFragment(c, s.index)

@@ -10,7 +10,7 @@ import (
 
 	"github.com/sherd/sherd/facts"
 	"github.com/sherd/sherd/internal/pathview"
-	"github.com/sherd/sherd/server/web"
+	"github.com/sherd/sherd/server/internal/web"
 )
 
 // Bounds on one search. A visit to a remote source costs another server's work.
@@ -26,51 +26,47 @@ func (s *Server) servePath(c echo.Context, d *dataset) error {
 		return err
 	}
 	html := jsonOrPage[best] == htmlType
-	page := web.Facts{Root: s.base.link, Dataset: s.describe(d), Route: "path", Query: c.QueryParams()}
-	if html && len(page.Query) == 0 {
-		return show(c, page.Render)
+	if html && unfinished(c, "from", "to") {
+		return show(c, web.Answer{Frame: s.frame(c, d, "path")}.Render)
 	}
-	answer, remote, err := s.findPath(c, d)
-	switch failure, shown := errors.AsType[*problem](err); {
-	case html && shown:
-		return showBesideForm(c, page, failure)
-	case err != nil:
+	answer, err := s.findPath(c, d)
+	if html {
+		return showAnswer(c, s.answerPage(c, d, "path", answer), err)
+	} else if err != nil {
 		return err
-	case !html:
-		return sendJSON(c, answer)
 	}
-	page.Answer = web.Path{Answer: answer, Remote: remote}
-	return show(c, page.Render)
+	return sendJSON(c, answer)
 }
 
 // findPath returns an error that is fit for a handler to return.
-func (s *Server) findPath(c echo.Context, d *dataset) (answer *pathview.Answer, remote bool, err error) {
+func (s *Server) findPath(c echo.Context, d *dataset) (answer *pathview.Answer, err error) {
 	request, err := pathview.ParseRequest(c.QueryParams(), s.model)
 	if err != nil {
-		return nil, false, sentence(http.StatusBadRequest, err)
+		return nil, sentence(http.StatusBadRequest, err)
 	}
 	request.Options.Languages = requestedLanguages(c)
 	if len(request.Items) > mostJoined || slices.ContainsFunc(request.Items, func(item string) bool { return len(item) > longestParameter }) {
-		return nil, false, problemf(http.StatusBadRequest, "A path can join at most %d items, each given in at most %d bytes.", mostJoined, longestParameter)
+		return nil, problemf(http.StatusBadRequest, "A path can join at most %d items, each given in at most %d bytes.", mostJoined, longestParameter)
 	}
 
 	// The first request may wait for the vectors to be built, which is not its own work.
 	places, most := s.readers, int64(mostVisits)
 	_, err = d.Vectors(c.Request().Context())
-	if remote = errors.Is(err, facts.ErrNotLocal); remote {
+	remote := errors.Is(err, facts.ErrNotLocal)
+	if remote {
 		places, most = s.remoteReaders, mostRemoteVisits
 	} else if err != nil {
-		return nil, false, s.viewFailed(c, d, err)
+		return nil, s.viewFailed(c, d, err)
 	}
 	f := form{Values: c.QueryParams()}
 	if f.integer("limit", 0, 1, most); remote && request.Shortest {
-		return nil, remote, problemf(http.StatusUnprocessableEntity, "The dataset %q is remote, so it has only the semantic mode.", d.Name)
+		return nil, problemf(http.StatusUnprocessableEntity, "The dataset %q is remote, so it has only the semantic mode.", d.Name)
 	} else if f.err != nil {
-		return nil, remote, f.err
+		return nil, f.err
 	}
 	err = s.withinLimits(c, d, places, func(ctx context.Context) (err error) {
 		answer, err = request.Answer(ctx, d.Dataset)
 		return err
 	})
-	return answer, remote, err
+	return answer, err
 }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/sherd/sherd/internal/factview"
 	"github.com/sherd/sherd/server/internal/accept"
-	"github.com/sherd/sherd/server/web"
+	"github.com/sherd/sherd/server/internal/web"
 )
 
 // A problem is an error that is fit to show to a client, in the shape of
@@ -21,6 +21,9 @@ type problem struct {
 	Title  string `json:"title"`
 	Status int    `json:"status"`
 	Detail string `json:"detail"`
+	// Line and Column place a mistake in a query. They count from 1.
+	Line   int `json:"line,omitzero"`
+	Column int `json:"column,omitzero"`
 	// Near lists the items that an unknown one may have been meant for.
 	Near    []factview.Term `json:"near,omitzero"`
 	unknown string
@@ -74,7 +77,7 @@ func (s *Server) serveError(err error, c echo.Context) {
 	header["Cache-Control"] = noStore
 	if best := accept.Best(r.Header["Accept"], problemTypes); best >= 0 && problemTypes[best] == htmlType {
 		var page bytes.Buffer
-		if (web.Error{Root: s.base.link, Status: p.Status, Title: p.Title, Detail: p.Detail}).Render(&page) == nil {
+		if (web.Error{Frame: web.Frame{Root: s.base.link, Problem: p.Detail}, Status: p.Status, Title: p.Title}).Render(&page) == nil {
 			header["Content-Security-Policy"] = contentPolicy
 			writeBody(c, p.Status, htmlContent, page.Bytes())
 			return

@@ -132,6 +132,9 @@ func New(cat *catalog.Catalog, opts Options) (*Server, error) {
 		if err := checkName(d.Name, cat); err != nil {
 			return nil, fmt.Errorf("a dataset cannot be named %q: %w; give it another name with NAME=LOCATION", d.Name, err)
 		}
+		if err := checkExamples(d); err != nil {
+			return nil, err
+		}
 		published := newDataset(d)
 		published.endpoint = s.newEndpoint(published.path, published.title(), published)
 		s.datasets[d.Name], all = published, append(all, published)

@@ -18,7 +18,7 @@ import (
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf/rdfio"
 	"github.com/sherd/sherd/server/internal/accept"
-	"github.com/sherd/sherd/server/web"
+	"github.com/sherd/sherd/server/internal/web"
 	"github.com/sherd/sherd/sparql"
 	"github.com/sherd/sherd/sparql/results"
 	"github.com/sherd/sherd/sparql/syntax"
@@ -37,16 +37,24 @@ type endpoint struct {
 }
 
 func (s *Server) newEndpoint(path, title string, datasets ...*dataset) *endpoint {
-	return &endpoint{path + sparqlPath, title, datasets, sync.OnceValue(func() *sparql.Engine {
+	e := &endpoint{path: path + sparqlPath, title: title, datasets: datasets}
+	e.engine = sync.OnceValue(func() *sparql.Engine {
 		var sources []datasources.Source
-		var declared []map[string]string
 		for _, d := range datasets {
-			sources, declared = append(sources, d.Source), append(declared, d.Prefixes)
+			sources = append(sources, d.Source)
 		}
-		return sparql.New(sparql.Options{
-			Prefixes: prefixes.Merge(append(declared, vocab.Prefixes())...), Limiter: s.limiter, Services: s.openService,
-		}, sources...)
-	})}
+		return sparql.New(sparql.Options{Prefixes: e.prefixes(), Limiter: s.limiter, Services: s.openService}, sources...)
+	})
+	return e
+}
+
+// prefixes returns those that are declared for every query.
+func (e *endpoint) prefixes() map[string]string {
+	var declared []map[string]string
+	for _, d := range e.datasets {
+		declared = append(declared, d.Prefixes)
+	}
+	return prefixes.Merge(append(declared, vocab.Prefixes())...)
 }
 
 // An offer is a media type in which a result can be sent.
@@ -112,7 +120,7 @@ func (s *Server) serveSPARQL(c echo.Context, e *endpoint) error {
 	asPage := format == "html" || format == "" && prefersHTML(r)
 	if r.Method != http.MethodPost && !parameters.Has("query") && !parameters.Has("update") {
 		if asPage {
-			return show(c, s.queryPage(e, web.ExampleQuery).Render)
+			return show(c, s.queryPage(e, parameters, web.ExampleQuery).Render)
 		}
 		return s.describeService(c, e, root, format)
 	}
@@ -122,7 +130,9 @@ func (s *Server) serveSPARQL(c echo.Context, e *endpoint) error {
 	}
 	ctx := context.WithValue(r.Context(), rootKey{}, root)
 	if asPage {
-		return s.showQuery(ctx, c, e, request)
+		return s.showQuery(ctx, c, e, s.queryPage(e, parameters, request.Query), request)
+	} else if format == "editor" {
+		return s.streamQuery(ctx, c, e, s.queryPage(e, parameters, request.Query), request)
 	}
 	result, err := e.engine().Do(ctx, request)
 	if err == nil {
@@ -145,6 +155,9 @@ var rivalsOfHTML = func() (mediaTypes []string) {
 }()
 
 func (s *Server) sendResult(c echo.Context, result *sparql.Result, format string, explain bool) error {
+	if format == "spreadsheet" && !explain {
+		return sendSpreadsheet(c, result)
+	}
 	offers := solutionOffers
 	if explain {
 		offers = planOffers
@@ -189,7 +202,7 @@ func (s *Server) queryFailed(ctx context.Context, c echo.Context, e *endpoint, e
 		return err
 	}
 	var status int
-	_, malformed := errors.AsType[*syntax.Error](err)
+	malformed, _ := errors.AsType[*syntax.Error](err)
 	service, _ := errors.AsType[*sparql.ServiceError](err)
 	source, _ := errors.AsType[*sparql.SourceError](err)
 	switch {
@@ -214,11 +227,15 @@ func (s *Server) queryFailed(ctx context.Context, c echo.Context, e *endpoint, e
 		status = http.StatusBadGateway
 	case source != nil && source.Index >= 0:
 		return s.sourceFailed(c, e.datasets[source.Index], err)
-	case malformed || errors.Is(err, syntax.ErrTooComplex) || errors.Is(err, errors.ErrUnsupported):
+	case malformed != nil || errors.Is(err, syntax.ErrTooComplex) || errors.Is(err, errors.ErrUnsupported):
 		status = http.StatusBadRequest
 	default:
 		return fmt.Errorf("query: %w", err)
 	}
 	detail := err.Error()
-	return problemf(status, "%s%s", strings.ToUpper(detail[:1]), detail[1:])
+	failure := problemf(status, "%s%s", strings.ToUpper(detail[:1]), detail[1:])
+	if malformed != nil {
+		failure.Line, failure.Column = malformed.Line, malformed.Column
+	}
+	return failure
 }

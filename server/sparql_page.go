@@ -2,61 +2,147 @@ package server
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"net/http"
+	"net/url"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/sherd/sherd/server/web"
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/rdf"
+	"github.com/sherd/sherd/server/internal/web"
 	"github.com/sherd/sherd/sparql"
 )
 
-// shownRows is the most rows of a result that a page shows.
-const shownRows = 1000
+// The most rows of a result that a page holds, and that its script is sent.
+const (
+	shownRows    = 1000
+	streamedRows = 250_000
+)
 
-func (s *Server) queryPage(e *endpoint, query string) *web.Query {
-	page := &web.Query{Root: s.base.link, Title: e.title, Link: s.base.link + e.path, Text: query}
+func (s *Server) queryPage(e *endpoint, parameters url.Values, query string) *web.Query {
+	page := &web.Query{
+		Frame: web.Frame{Root: s.base.link, Route: "sparql", Query: parameters},
+		Title: e.title, Link: s.base.link + e.path, Text: query, Prefixes: e.prefixes(),
+	}
 	if len(e.datasets) == 1 {
-		page.Fragments = s.base.link + e.datasets[0].path
+		page.Dataset = s.describe(e.datasets[0])
+	}
+	for _, d := range naming(e.datasets) {
+		page.Completions = append(page.Completions, s.base.link+d.path+"/complete")
 	}
 	return page
 }
 
 // showQuery answers a query with a page. A failure is shown beside the query,
 // so that it can be mended.
-func (s *Server) showQuery(ctx context.Context, c echo.Context, e *endpoint, request sparql.Request) error {
-	page := s.queryPage(e, request.Query)
-	err := s.queryFailed(ctx, c, e, fillPage(ctx, page, e, request))
-	failure, shown := errors.AsType[*problem](err)
-	if err == nil {
-		return show(c, page.Render)
-	} else if !shown {
+func (s *Server) showQuery(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request) error {
+	status, err := s.runForPage(ctx, c, e, page, request, shownRows, func(row []rdf.Term) error {
+		page.Rows = append(page.Rows, row)
+		return nil
+	})
+	if err != nil {
 		return err
 	}
-	page.Problem, page.Heading, page.Rows = failure.Detail, nil, nil
-	return showProblem(c, failure.Status, page.Render)
+	return showWithStatus(c, status, page.Render)
 }
 
-func fillPage(ctx context.Context, page *web.Query, e *endpoint, request sparql.Request) error {
+var jsonLinesContent = []string{"application/x-ndjson"}
+
+// streamQuery answers the editor's script with lines of JSON: the heading, each
+// row, and last the summary. A failure of the query is part of the summary.
+func (s *Server) streamQuery(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request) error {
+	const flushEvery = 200 * time.Millisecond
+	out := newStream(c, jsonLinesContent)
+	lines := json.NewEncoder(out)
+	var flushed time.Time
+	_, err := s.runForPage(ctx, c, e, page, request, streamedRows, func(row []rdf.Term) error {
+		if flushed.IsZero() {
+			if err := lines.Encode(map[string]any{"heading": page.Heading, "prefixes": page.Prefixes}); err != nil {
+				return err
+			}
+		}
+		cells := make([]*web.Cell, len(row))
+		for i, term := range row {
+			cells[i] = page.Cell(term)
+		}
+		if err := lines.Encode(cells); err != nil || time.Since(flushed) < flushEvery {
+			return err
+		}
+		flushed = time.Now()
+		return out.Flush()
+	})
+	if err != nil {
+		return out.end(err)
+	}
+	summary, err := page.Summary()
+	if err == nil {
+		err = lines.Encode(map[string]any{"summary": summary, "failed": page.Problem != "", "line": page.Line, "column": page.Column})
+	}
+	return out.end(err)
+}
+
+// runForPage runs a query, passes on up to most rows, and leaves its outcome or
+// its problem in the page. The error is one that no page can show.
+func (s *Server) runForPage(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request, most int64, emit func([]rdf.Term) error) (status int, err error) {
+	page.Labels = s.labels(c, e.datasets...)
+	err = s.queryFailed(ctx, c, e, s.fillPage(ctx, e, page, request, most, emit))
+	failure, shown := errors.AsType[*problem](err)
+	if !shown {
+		return http.StatusOK, err
+	}
+	page.Problem, page.Line, page.Column, page.Outcome, page.Rows = failure.Detail, failure.Line, failure.Column, nil, nil
+	return failure.Status, nil
+}
+
+func (s *Server) fillPage(ctx context.Context, e *endpoint, page *web.Query, request sparql.Request, most int64, emit func([]rdf.Term) error) error {
+	ctx, requests := httpclient.WithCounter(ctx)
+	started, outcome := time.Now(), &web.Outcome{Explained: request.Explain}
+	request.Explain = true // every outcome has its plan
 	result, err := e.engine().Do(ctx, request)
 	if err != nil {
 		return err
 	}
 	defer result.Close()
-	if request.Explain {
-		err := result.Discard()
-		page.Plan = result.Plan().String()
-		return err
-	}
-	heading, rows := result.Table()
-	page.Heading, page.Prefixes, page.Downloads = heading, result.Prefixes(), []string{"json", "csv", "tsv", "xml"}
-	if yieldsGraph(result) {
-		page.Downloads = []string{"ttl", "nt", "jsonld"}
-	}
-	for row, err := range rows {
-		if page.More = len(page.Rows) == shownRows; err != nil || page.More {
+	if page.Prefixes = result.Prefixes(); outcome.Explained {
+		if err := result.Discard(); err != nil {
 			return err
 		}
-		page.Rows = append(page.Rows, row)
+		outcome.Rows = result.Rows()
+	} else {
+		heading, rows := result.Table()
+		page.Heading = heading
+		for row, err := range rows {
+			if outcome.More = outcome.Rows == most; err == nil && !outcome.More {
+				outcome.Rows, err = outcome.Rows+1, emit(row)
+			}
+			if err != nil {
+				return err
+			} else if outcome.More {
+				break
+			}
+		}
 	}
+	outcome.Took, outcome.Graph, outcome.Plan = time.Since(started), yieldsGraph(result), result.Plan()
+	outcome.Requests, page.Outcome = s.byDataset(requests.BySource()), outcome
 	return nil
+}
+
+// byDataset names each count of requests after its dataset, since the address of
+// a source can be private. What is left was named by the query's own SERVICE.
+func (s *Server) byDataset(bySource map[string]int64) map[string]int64 {
+	counts := map[string]int64{}
+	for source, count := range bySource {
+		for _, d := range s.catalog.Datasets() {
+			if catalog.AtURL([]*catalog.Dataset{d}, source) != nil {
+				source = d.Name
+				break
+			}
+		}
+		counts[source] += count
+	}
+	return counts
 }

@@ -43,12 +43,12 @@ func TestSPARQLFormats(t *testing.T) {
 		t.Errorf("HEAD has a body: %s", got.body)
 	}
 	s.do(http.MethodOptions, "/sparql").expect(204, "POST")
-	s.get("/people/sparql", "Accept: text/html").expect(200, "<textarea", "GROUP BY")
+	s.get("/people/sparql", "Accept: text/html").expect(200, "<textarea", "LIMIT 100")
 }
 
 func TestSPARQLRefusals(t *testing.T) {
 	s := start(t, server.Options{}, people(t))
-	s.get(asking("/sparql", "SELECT ?s {\n ?s ?p }")).expect(400, "problem+json", `Line 2, column 8: expected an object`, `\n ?s ?p }\n       ^`)
+	s.get(asking("/sparql", "SELECT ?s {\n ?s ?p }")).expect(400, "problem+json", `Line 2, column 8: expected an object`, `"line":2,"column":8`, `\n ?s ?p }\n       ^`)
 	s.get(asking("/sparql", "SELECT <b> {}"), "Accept: text/html").expect(400, "SELECT &lt;b&gt; {}</textarea>", "expected")
 	s.get(asking("/sparql", "PREFIX a: <urn:> INSERT DATA { a:a a:b a:c }")).expect(403, "read-only")
 	s.get("/sparql?update=CLEAR+ALL").expect(403, "read-only")

@@ -35,6 +35,7 @@ func (s *Server) withView(c echo.Context, d *dataset, work func(context.Context,
 	if err != nil {
 		return s.viewFailed(c, d, err)
 	}
+	d.factsOpened.Store(true)
 	return s.withinLimits(c, d, s.readers, func(ctx context.Context) error { return work(ctx, view) })
 }
 
@@ -113,6 +114,8 @@ const longestParameter = 8 << 10
 type form struct {
 	url.Values
 	err error
+	// lacking says that a required parameter is empty. A person then gets the form.
+	lacking bool
 }
 
 func (f *form) fail(format string, args ...any) {
@@ -125,6 +128,7 @@ func (f *form) fail(format string, args ...any) {
 func (f *form) required(name, what string) string {
 	text := f.Get(name)
 	if strings.TrimSpace(text) == "" {
+		f.lacking = true
 		f.fail("The parameter %q is missing. Give %s.", name, what)
 	} else if len(text) > longestParameter {
 		f.fail("The parameter %q is longer than %d bytes.", name, longestParameter)

@@ -33,6 +33,7 @@ type serveJob struct {
 	clocqPort uint16
 	open      catalog.Options
 	serve     server.Options
+	pages     pageFlags
 	messages  io.Writer
 }
 
@@ -68,6 +69,7 @@ stem or the URL's last segment.`,
 	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
 	flags.BoolVar(&job.open.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
 	flags.StringArrayVar(&job.serve.AllowServices, "allow-service", nil, "let SERVICE reach the URLs under this `URL_PREFIX` (repeats)")
+	job.pages.register(flags)
 	modelFlag(flags, &job.serve.Model)
 	embeddingsFlags(flags, &job.serve.Embeddings, &job.serve.EmbeddingsModel)
 	job.serve.Limits = limitFlags(flags)
@@ -83,6 +85,9 @@ func (job *serveJob) run(ctx context.Context, sources []string) error {
 	case job.host == "":
 		// An unset shell variable must not open the server to the world.
 		return usageErrorf("--host is empty; to listen on every address, give 0.0.0.0")
+	}
+	if err := job.pages.read(); err != nil {
+		return err
 	}
 	log := slog.New(slog.NewTextHandler(job.messages, nil))
 	job.open.Log, job.serve.Log = log, log
@@ -108,6 +113,9 @@ func (job *serveJob) run(ctx context.Context, sources []string) error {
 			return nil // a signal is how a server is meant to end
 		}
 		return err
+	}
+	if err := job.pages.apply(cat); err != nil {
+		return errors.Join(err, cat.Close())
 	}
 	handler, err := server.New(cat, job.serve)
 	if err != nil {

@@ -1,0 +1,51 @@
+package demo
+
+// An Example has the fields of catalog.Example, which this package cannot import.
+type Example struct {
+	Title, Route string
+	Parameters   map[string]string
+}
+
+func example(title, route string, namesAndValues ...string) Example {
+	parameters := map[string]string{}
+	for i := 0; i < len(namesAndValues); i += 2 {
+		parameters[namesAndValues[i]] = namesAndValues[i+1]
+	}
+	return Example{title, route, parameters}
+}
+
+// License is that of both datasets.
+const License = "MIT"
+
+// Examples holds the examples of each dataset, by its name. Callers must not
+// change it.
+var Examples = map[string][]Example{
+	"demo": {
+		example("Marie Curie", "facts", "item", "demo:Marie_Curie"),
+		example("From Angela Merkel to Albert Einstein", "path", "from", "Angela Merkel", "to", "Albert Einstein"),
+		example("Directors by their number of films", "sparql", "query", `SELECT ?director (COUNT(?film) AS ?films) (MIN(?year) AS ?first)
+WHERE {
+  ?film demo:director ?director ;
+        demo:releaseYear ?year .
+}
+GROUP BY ?director
+ORDER BY DESC(?films) ?first`),
+		example("Scientists who were born in Europe", "sparql", "query", `SELECT DISTINCT ?scientist ?place
+WHERE {
+  ?scientist a/rdfs:subClassOf* demo:Scientist ;
+             demo:birthPlace ?place .
+  ?place demo:locatedIn+ demo:Europe .
+}`),
+		example("Countries and their capitals", "", "predicate", "demo:capital"),
+	},
+	"common": {
+		example("Water", "facts", "item", "common:water"),
+		example("From a cat to a boat", "path", "from", "cat", "to", "boat"),
+		example("What things in a kitchen are used for", "sparql", "query", `SELECT ?thing ?use
+WHERE {
+  ?thing common:AtLocation common:kitchen ;
+         common:UsedFor ?use .
+}`),
+		example("What things are made of", "", "predicate", "common:MadeOf"),
+	},
+}

@@ -1,0 +1,87 @@
+package web
+
+import (
+	"slices"
+
+	"github.com/sherd/sherd/internal/factview"
+	"github.com/sherd/sherd/internal/pathview"
+)
+
+// A Stop is an item on a path, with the fact that leads to it from the one before.
+type Stop struct {
+	Item        Term
+	Description string
+	// Via is nil at the start.
+	Via *Fact
+	// Direction is "forward" if the fact's main triple runs along the path,
+	// "backward" if against it, and "aside" if a qualifier joins the items.
+	Direction string
+}
+
+// Legs draws the answer of the pathfinder: one path, or one from each item to
+// the centre.
+func (p Answer) Legs(answer *pathview.Answer) (legs [][]Stop) {
+	all := answer.Legs
+	if len(all) == 0 {
+		all = [][]pathview.Step{answer.Steps}
+	}
+	for _, steps := range all {
+		if len(steps) == 0 {
+			continue
+		}
+		var path []factview.Fact
+		for _, s := range steps {
+			path = append(path, factview.Fact{Subject: s.Subject, Predicate: s.Predicate, Object: s.Object})
+		}
+		from, to := outerEnd(path[0], path[min(1, len(path)-1)]), outerEnd(path[len(path)-1], path[max(0, len(path)-2)])
+		if len(path) == 1 {
+			from, to = path[0].Subject, path[0].Object
+		}
+		legs = append(legs, p.Chain(from, to, path))
+	}
+	return legs
+}
+
+// outerEnd returns the end of a triple that the next one does not touch.
+func outerEnd(triple, next factview.Fact) factview.Term {
+	if slices.Contains(members(next), triple.Subject) {
+		return triple.Object
+	}
+	return triple.Subject
+}
+
+// members lists the items that a path can pass through.
+func members(fact factview.Fact) []factview.Term {
+	all := []factview.Term{fact.Subject, fact.Object}
+	for _, q := range fact.Qualifiers {
+		all = append(all, q.Object)
+	}
+	return slices.DeleteFunc(all, func(t factview.Term) bool { return t.Type == "literal" })
+}
+
+// Chain draws the facts that lead from one item to another.
+func (p Answer) Chain(from, to factview.Term, path []factview.Fact) []Stop {
+	stops, here := []Stop{p.stop(from)}, from
+	for i, fact := range path {
+		next := to
+		if i+1 < len(path) {
+			own, following := members(fact), members(path[i+1])
+			if j := slices.IndexFunc(own, func(t factview.Term) bool { return t != here && slices.Contains(following, t) }); j >= 0 {
+				next = own[j]
+			}
+		}
+		stop := p.stop(next)
+		switch stop.Via, stop.Direction = new(p.Fact(fact)), "aside"; [2]string{fact.Subject.Value, fact.Object.Value} {
+		case [2]string{here.Value, next.Value}:
+			stop.Direction = "forward"
+		case [2]string{next.Value, here.Value}:
+			stop.Direction = "backward"
+		}
+		stops, here = append(stops, stop), next
+	}
+	return stops
+}
+
+func (p Answer) stop(item factview.Term) Stop {
+	return Stop{Item: p.Item(item), Description: p.Description(item)}
+}
