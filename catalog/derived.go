@@ -24,6 +24,7 @@ var everyDerived = []func(context.Context, *Dataset) error{
 	func(ctx context.Context, d *Dataset) error { _, err := d.Facts(ctx); return err },
 	func(ctx context.Context, d *Dataset) error { _, err := d.Linker(ctx); return err },
 	func(ctx context.Context, d *Dataset) error { _, err := d.Vectors(ctx); return err },
+	func(ctx context.Context, d *Dataset) error { _, err := d.Searcher(ctx); return err },
 }
 
 // Prepare opens each index that is derived from the dataset, which is otherwise

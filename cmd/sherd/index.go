@@ -36,6 +36,7 @@ type indexJob struct {
 	messages io.Writer
 	// edges collects the details of ConceptNet's assertions, if an input has any.
 	edges *edges.Builder
+	text  textJob
 }
 
 func newIndexCommand() *cobra.Command {
@@ -51,14 +52,16 @@ an existing output only once it is complete.`,
 		Example: "  sherd index dump.nt.gz labels.ttl -o data.sherd --memory 2G",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, inputs []string) error {
-			job.messages = cmd.ErrOrStderr()
+			job.messages, job.text.messages = cmd.ErrOrStderr(), cmd.ErrOrStderr()
 			return job.run(cmd.Context(), inputs)
 		},
 	}
 	flags := command.Flags()
 	flags.StringVarP(&job.output, "output", "o", "", "write the index to `FILE`")
 	flags.Var(&job.memory, "memory", "the most memory to use")
-	flags.BoolVar(&job.all, "all", false, "add the indexes of facts, names and vectors, which are otherwise built on first use")
+	flags.BoolVar(&job.all, "all", false, "add the indexes of facts, names, vectors and search, which are otherwise built on first use")
+	flags.StringArrayVar(&job.text.files, "text", nil, "extend the graph, for 'sherd search', with the sentences in `FILE`: plain text or JSON Lines; repeats")
+	flags.StringVar(&job.text.encoding, "text-encoding", "", "the `NAME` of those files' encoding, if it is not Unicode or Windows-1252")
 	flags.StringVar(&job.read.Base, "base", "", "resolve relative IRIs against this `IRI` (default: each file's own URL)")
 	flags.BoolVar(&job.read.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
 	flags.BoolVar(&job.read.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
@@ -98,13 +101,17 @@ func (job *indexJob) run(ctx context.Context, inputs []string) error {
 	if err := atomicfile.Check(job.output); err != nil {
 		return err
 	}
+	defer job.text.folder.Close()
+	if err := job.text.begin(inputs, job.output); err != nil {
+		return err
+	}
 	if err := job.add(ctx, builder, inputs, total); err != nil {
 		return err
 	}
 	var stats index.Stats
 	_ = sorting.RenderBlank()
 	err = atomicfile.Write(job.output, func(w io.Writer) (err error) {
-		if job.all || job.edges != nil {
+		if job.all || job.edges != nil || job.text.wanted() {
 			stats, err = job.finishExtended(ctx, builder, memory, w)
 		} else {
 			stats, err = builder.Finish(ctx, w)

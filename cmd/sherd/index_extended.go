@@ -12,9 +12,9 @@ import (
 	"github.com/sherd/sherd/internal/derived"
 )
 
-// finishExtended writes the index with further sections: ConceptNet's edges, and
-// under --all every index that can be derived from it. Those read the quads as a
-// source, so the quads go to a file of their own first.
+// finishExtended writes the index with further sections: ConceptNet's edges, text
+// triples, and under --all every index that can be derived from it. Those read the
+// quads as a source, so the quads go to a file of their own first.
 func (job *indexJob) finishExtended(ctx context.Context, builder *index.Builder, memory int64, w io.Writer) (stats index.Stats, err error) {
 	folder := filepath.Dir(job.output)
 	plain, err := os.CreateTemp(folder, ".sherd-quads-*")
@@ -29,6 +29,11 @@ func (job *indexJob) finishExtended(ctx context.Context, builder *index.Builder,
 	}
 	if job.edges != nil {
 		if err := job.edges.Extend(ctx, plain.Name()); err != nil {
+			return stats, err
+		}
+	}
+	if job.text.wanted() {
+		if err := job.text.extend(ctx, plain.Name(), memory); err != nil {
 			return stats, err
 		}
 	}
