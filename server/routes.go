@@ -42,6 +42,7 @@ func (s *Server) newRouter() *echo.Echo {
 		"/facts":    {readOnly, s.serveFacts},
 		"/connect":  {readOnly, s.serveConnect},
 		"/path":     {readOnly, s.servePath},
+		"/search":   {readOnly, s.serveSearch},
 		"/link":     {readOnly, s.serveLink},
 		"/complete": {readOnly, s.serveComplete},
 	}
