@@ -31,6 +31,7 @@ var works = []struct {
 	{"load", (*bench).underLoad},
 	{"client", (*bench).client},
 	{"facts", (*bench).facts},
+	{"qa", (*bench).questions},
 }
 
 // A bench is one run's settings and scratch folder.

@@ -1,0 +1,39 @@
+// Package tsv reads tables of tab-separated text as people and spreadsheets save
+// them: compressed or not, in any Unicode encoding, with any line breaks.
+package tsv
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/sherd/sherd/internal/textfile"
+)
+
+// Read hands each line that is not blank to each, with its number. Fields lose the
+// space and the quotes around them, and empty ones at the end are dropped. The name
+// and the line are put before any error. The whole text is held in memory.
+func Read(r io.Reader, name string, each func(fields []string, line int) error) error {
+	text, err := textfile.ReadAll(r, name)
+	if err != nil {
+		return err
+	}
+	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n") {
+		fields := strings.Split(strings.TrimPrefix(line, textfile.BOM), "\t")
+		for j, field := range fields {
+			if field = strings.TrimSpace(field); len(field) > 1 && field[0] == '"' && field[len(field)-1] == '"' {
+				field = strings.ReplaceAll(field[1:len(field)-1], `""`, `"`)
+			}
+			fields[j] = field
+		}
+		for len(fields) > 0 && fields[len(fields)-1] == "" {
+			fields = fields[:len(fields)-1]
+		}
+		if len(fields) > 0 {
+			if err := each(fields, i+1); err != nil {
+				return fmt.Errorf("%s:%d: %w", name, i+1, err)
+			}
+		}
+	}
+	return nil
+}

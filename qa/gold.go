@@ -1,0 +1,64 @@
+package qa
+
+import (
+	"slices"
+
+	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/qa/internal/graph"
+	"github.com/sherd/sherd/qa/internal/query"
+	"github.com/sherd/sherd/rdf"
+)
+
+// gold is the answers of an example.
+type gold struct {
+	walker  *graph.Walker
+	terms   []rdf.Term
+	items   graph.Set
+	numbers []float64
+	size    int
+}
+
+func newGold(w *graph.Walker, answers []rdf.Term) gold {
+	g := gold{walker: w}
+	for _, term := range answers {
+		if slices.Contains(g.terms, term) {
+			continue
+		}
+		if g.terms, g.size = append(g.terms, term), g.size+1; graph.Parse(term).Kind == graph.Number {
+			g.numbers = append(g.numbers, graph.Parse(term).Size)
+		} else {
+			g.items = append(g.items, w.Index.Lookup(term))
+		}
+	}
+	g.items = graph.NewSet(g.items)
+	return g
+}
+
+func (g gold) hasNumber(number float64) bool {
+	return slices.ContainsFunc(g.numbers, func(n float64) bool { return closeTo(n, number) })
+}
+
+func (g gold) has(item facts.Item) bool {
+	return g.items.Has(item) || g.numbers != nil && g.walker.Value(item).Kind == graph.Number && g.hasNumber(g.walker.Value(item).Size)
+}
+
+// reward returns 1 if a result is the answers, and a little if it is nearly so or,
+// where answers are partial, if it holds them.
+func (g gold) reward(n *query.Node, partial bool) float64 {
+	const ofSuperset, ofNear, near = 0.3, 0.05, 0.8
+	if n.Ended() {
+		if g.size == 1 && (g.terms[0] == totalOf(n) || n.Kind != query.Exists && g.hasNumber(n.Total)) {
+			return 1
+		}
+		return 0
+	}
+	switch common := len(n.Set.Where(g.has)); {
+	case common == len(n.Set) && common >= g.size:
+		return 1
+	case partial && common > 0:
+		return ofSuperset
+	case float64(2*common) >= near*float64(len(n.Set)+g.size):
+		return ofNear
+	}
+	return 0
+}

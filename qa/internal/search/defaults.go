@@ -1,0 +1,29 @@
+package search
+
+import (
+	_ "embed"
+	"strings"
+	"sync"
+
+	"github.com/sherd/sherd/qa/internal/linear"
+)
+
+//go:embed defaults.tsv
+var defaults string
+
+// finishGain is about the most that the features of a whole reading add.
+const finishGain = 2
+
+// DefaultWeights returns the weights for a graph that nothing has been learned
+// about. None names a predicate, a class or an entity. Do not change them.
+var DefaultWeights = sync.OnceValue(func() *linear.Weights {
+	w := linear.NewWeights()
+	for line := range strings.Lines(defaults) {
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			if err := w.Parse(strings.Split(line, "\t")); err != nil {
+				panic("defaults.tsv: " + err.Error())
+			}
+		}
+	}
+	return w
+})
