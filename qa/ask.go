@@ -64,6 +64,10 @@ type Result struct {
 	Readings []Reading
 	// Unknown lists the words that were not understood, if there is no reading.
 	Unknown []string
+	// Topic is the entity that the question most likely names, or 0, and Rest is its
+	// other content words. A looser search can start from them.
+	Topic facts.Item
+	Rest  string
 }
 
 // A Reading is one meaning of a question, and what the graph says to it.
@@ -114,6 +118,9 @@ func (a *Answerer) Ask(ctx context.Context, text string, options Options) (resul
 			return err
 		}
 		result = a.present(s, w, readings, options)
+		if topic := q.Topic(); topic != nil && q.Wh != "whether" && q.Cues == 0 {
+			result.Topic, result.Rest = (*topic.Things)[0], q.Quote(q.Content&^topic.Mask)
+		}
 		return nil
 	})
 	return result, err

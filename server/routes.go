@@ -43,6 +43,7 @@ func (s *Server) newRouter() *echo.Echo {
 		"/connect":  {readOnly, s.serveConnect},
 		"/path":     {readOnly, s.servePath},
 		"/search":   {readOnly, s.serveSearch},
+		"/ask":      {readOnly, s.serveAsk},
 		"/link":     {readOnly, s.serveLink},
 		"/complete": {readOnly, s.serveComplete},
 	}

@@ -22,6 +22,9 @@ type lesson struct {
 
 // lessons run in this order. Each writes its own files in the folder.
 var lessons = []lesson{
+	{"phrases", "mine paraphrases from this `FILE` of phrases with entity pairs", (*learnJob).learnPhrases},
+	{"text", "mine paraphrases from this `FILE` of sentences", (*learnJob).learnText},
+	{"questions", "learn to answer from this `FILE` of questions with their answers", (*learnJob).learnQuestions},
 	{"pairs", "tune the pathfinder on this `FILE` of item pairs", (*learnJob).learnPairs},
 }
 
@@ -42,11 +45,18 @@ func newLearnCommand() *cobra.Command {
 		Long: `Learn from examples, and write the result as text files in DIR. Other commands
 use it with --model DIR. What DIR holds from other kinds of example is kept.
 
+A file of questions has one JSON object on each line:
+
+  {"question": "Who wrote Emma?", "answers": ["<http://example.org/Austen>"]}
+
+A file of phrases has a phrase, a subject and an object on each line, with tabs
+between them. Sentences are plain text, or JSON Lines with "text".
+
 A file of pairs has one JSON object on each line, with two items that someone
 might want to see connected:
 
   {"source": "Marie Curie", "target": "Q937"}`,
-		Example: `  sherd learn data.ttl --pairs pairs.jsonl -o model
+		Example: `  sherd learn data.ttl --questions questions.jsonl --pairs pairs.jsonl -o model
   sherd serve data.ttl --model model`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

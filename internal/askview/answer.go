@@ -34,6 +34,8 @@ type Answer struct {
 	Term     factview.Term   `json:"term"`
 	Score    float64         `json:"score"`
 	Evidence []factview.Fact `json:"evidence"`
+	// Sentences are those of the dataset's text that an approximate answer rests on.
+	Sentences []string `json:"sentences,omitempty"`
 }
 
 // A Graph is a semantic query graph. It is a tree.

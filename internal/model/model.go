@@ -22,6 +22,7 @@ import (
 	"github.com/sherd/sherd/internal/embed/model2vec"
 	"github.com/sherd/sherd/internal/embed/openai"
 	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/qa"
 	"github.com/sherd/sherd/qa/relax"
 )
 
@@ -31,6 +32,8 @@ var parts = []struct {
 	read func(*Model, Folder) error
 }{
 	{pathsFile, (*Model).readPathWeights},
+	{dictionaryFile, (*Model).readDictionary},
+	{rankingFile, (*Model).readRanking},
 	{searchRulesFile, (*Model).readSearchRules},
 }
 
@@ -43,6 +46,8 @@ type Model struct {
 	EmbedderName string
 	PathWeights  paths.Weights
 	SearchRules  relax.Rules
+	// Questions is nil for the defaults.
+	Questions *qa.Model
 	// Warnings are for the user.
 	Warnings []string
 }

@@ -180,3 +180,13 @@ func (q *Question) Known() Mask {
 	}
 	return known
 }
+
+// Topic returns the best mention among those that cover all sure names, or nil.
+func (q *Question) Topic() *Mention {
+	for i, m := range q.Mentions {
+		if q.Names != 0 && q.Names&^m.Mask == 0 && !m.Value {
+			return &q.Mentions[i]
+		}
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sherd/sherd/catalog"
+	"github.com/sherd/sherd/facts/link"
+	"github.com/sherd/sherd/internal/askview"
+	"github.com/sherd/sherd/internal/factview"
+	"github.com/sherd/sherd/internal/model"
+)
+
+func init() { commands = append(commands, newAskCommand) }
+
+type askJob struct {
+	model     model.Choice
+	languages []string
+	asJSON    bool
+}
+
+func newAskCommand() *cobra.Command {
+	var job askJob
+	command := &cobra.Command{
+		Use:   "ask SOURCE QUESTION",
+		Short: "Answer a question in plain English",
+		Long: `Answer a question, and show the facts behind each answer and the SPARQL query
+that finds them. SOURCE is a file. It works at once from the names that the data
+gives its predicates and classes, and better after 'sherd learn'.`,
+		Example: `  sherd ask data.ttl "Who was married to an actor that played in Philadelphia?"
+  sherd ask data.sherd "How many films did Spielberg direct?" --model model --json`,
+		Args: cobra.ExactArgs(2),
+		RunE: job.run,
+	}
+	flags := command.Flags()
+	flags.StringSliceVar(&job.languages, "lang", nil, "prefer labels in these `LANGUAGES`, such as de,en")
+	flags.BoolVar(&job.asJSON, "json", false, "print what the route /NAME/ask answers")
+	modelFlag(flags, &job.model.Folder)
+	return command
+}
+
+func (job *askJob) run(cmd *cobra.Command, args []string) error {
+	if strings.TrimSpace(args[1]) == "" {
+		return usageErrorf("the question is empty")
+	}
+	m, err := loadModel(job.model, cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	dataset, err := catalog.OpenDataset(cmd.Context(), args[0], catalog.Options{Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))})
+	if err != nil {
+		return err
+	}
+	defer dataset.Close()
+	response, err := askview.Ask(cmd.Context(), dataset, m, args[1], job.languages...)
+	if errors.Is(err, link.ErrTooLong) {
+		return usageError{err}
+	} else if err != nil {
+		return err
+	}
+	if job.asJSON {
+		encoder := json.NewEncoder(cmd.OutOrStdout())
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(response)
+	}
+	switch notes := cmd.ErrOrStderr(); {
+	case response.Message != "":
+		fmt.Fprintln(notes, printable(response.Message))
+	case response.Approximate:
+		fmt.Fprintln(notes, "No reading matches exactly, so these answers are approximate.")
+	case len(response.Ignored) > 0:
+		fmt.Fprintln(notes, "Not understood:", printable(strings.Join(response.Ignored, ", ")))
+	}
+	return printAnswers(cmd.OutOrStdout(), response.Interpretation)
+}
+
+// printAnswers prints each answer above its evidence, and then the query.
+func printAnswers(w io.Writer, in askview.Interpretation) error {
+	var text strings.Builder
+	for _, answer := range in.Answers {
+		fmt.Fprintln(&text, printable(plainly(answer.Term)))
+		for _, f := range answer.Evidence {
+			line := plainly(f.Subject) + " | " + plainly(f.Predicate) + " | " + plainly(f.Object)
+			for _, q := range f.Qualifiers {
+				line += "; " + plainly(q.Predicate) + ": " + plainly(q.Object)
+			}
+			fmt.Fprintln(&text, " ", printable(line))
+		}
+		for _, sentence := range answer.Sentences {
+			fmt.Fprintln(&text, "  >", printable(sentence))
+		}
+	}
+	if more := in.Total - len(in.Answers); more > 0 {
+		fmt.Fprintf(&text, "and %d more, which the query lists\n", more)
+	}
+	if text.Len() > 0 && in.SPARQL != "" {
+		text.WriteByte('\n')
+	}
+	for line := range strings.Lines(in.SPARQL) {
+		fmt.Fprintln(&text, printable(strings.TrimSuffix(line, "\n")))
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+func plainly(term factview.Term) string {
+	if term.Type == "literal" {
+		return term.Value
+	}
+	return term.String()
+}
