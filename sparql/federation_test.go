@@ -166,6 +166,17 @@ func TestEndpointsGetGroupsFiltersAndBindings(t *testing.T) {
 	}
 }
 
+func TestServiceWrittenFirstIsNotSentAMultitudeOfKeys(t *testing.T) {
+	url, queries := recording(t, turtle(t, `:n7 a :rare .`))
+	options := testOptions
+	options.Services = openService
+	engine := sparql.New(options, indexOf(t, triples(t, 10_000, `:nI :rank I .`)))
+	expectRows(t, engine, `SELECT ?r { SERVICE <`+url+`> { ?s a :rare } ?s :rank ?r }`, "r=7")
+	if strings.Contains(queries(), "VALUES") {
+		t.Errorf("the service got\n%.500s", queries())
+	}
+}
+
 func TestServiceFailures(t *testing.T) {
 	good, _ := recording(t, turtle(t, `:a :rank 1 . :b :rank 2 .`))
 	bad := remotetest.Listen(t, http.NotFoundHandler()) + "/sparql"

@@ -49,11 +49,11 @@ func (p *planner) candidates(input *Node, b *block) (*Node, []candidate) {
 		candidates = append(candidates, candidate{estimate: p.estimate(node), node: node})
 		return &candidates[len(candidates)-1]
 	}
-	for _, operand := range b.operands {
+	for i, operand := range b.operands {
 		triple, ok := operand.(*algebra.Triple)
 		if !ok {
 			if c := add(operand); isService(operand) {
-				p.prepareService(c)
+				p.prepareService(c, b.operands[:i])
 			}
 			continue
 		}

@@ -33,6 +33,8 @@ type candidate struct {
 	fetch *Fetch
 	// after holds the variables that must be bound before its turn.
 	after algebra.Set
+	// unkeyed is how many requests a SERVICE clause is taken to cost without keys.
+	unkeyed float64
 	// sorted holds the variables by which a scan can be sorted.
 	sorted algebra.Set
 	stored bool
@@ -187,6 +189,8 @@ func fetchCost(c *candidate, from *prefix, rows float64, shared int) (cost float
 		if shared > 0 {
 			keys := from.distinctOn(c.fetch.Vars).rows
 			requests = min(requests, keys/float64(price.Block)+rows/float64(price.Page))
+		} else if math.IsInf(requests, 1) {
+			requests = c.unkeyed
 		}
 		if price.Remote {
 			cost += requests * requestCost

@@ -71,8 +71,19 @@ func isService(node algebra.Node) bool {
 	return ok
 }
 
-func (p *planner) prepareService(c *candidate) {
+// Nothing tells how much a service would send without keys, so the query's own
+// order counts. A clause that is written before the patterns that it joins goes
+// first unless their keys are few; one that is written after them waits for them.
+const (
+	leadingService  = 20
+	trailingService = 1e12
+)
+
+func (p *planner) prepareService(c *candidate, written []algebra.Node) {
 	clause := c.node.(*algebra.Service)
+	if c.unkeyed = leadingService; slices.ContainsFunc(written, func(n algebra.Node) bool { return n.Vars().Possible.Meets(clause.Possible) }) {
+		c.unkeyed = trailingService
+	}
 	feed := &dataset.Service{Clause: clause, Resolve: p.Services, Replies: &p.replies}
 	c.after = algebra.SetOf(clause.Name.Var)
 	c.fetch = &Fetch{
