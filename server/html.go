@@ -58,6 +58,12 @@ func showAnswer(c echo.Context, page web.Answer, err error) error {
 	return showWithStatus(c, failure.Status, page.Render)
 }
 
+// wantsPage reports whether a request prefers a page to JSON.
+func wantsPage(c echo.Context) bool {
+	best, err := negotiate(c, jsonOrPage)
+	return err == nil && jsonOrPage[best] == htmlType
+}
+
 // unfinished reports whether a form still lacks one of the named parameters. A
 // person then gets the form, where a program gets an error.
 func unfinished(c echo.Context, names ...string) bool {

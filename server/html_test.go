@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"fmt"
 	"html"
 	"regexp"
 	"strings"
@@ -52,7 +53,7 @@ func TestPagesLinkTogether(t *testing.T) {
 	pages := crawl(start(t, server.Options{PageSize: 5}, people(t)))
 	for target, want := range map[string]string{
 		"/people?page=2": "Matches 6–10 of 13.",
-		"/people?subject=http%3A%2F%2Fex.org%2Fann":     `name="subject" value="http://ex.org/ann"`,
+		"/people?subject=http%3A%2F%2Fex.org%2Fann":     `name="subject" value="ex:ann"`,
 		"/people?predicate=http%3A%2F%2Fex.org%2Fknows": `<span class="dim">ex:</span>knows`,
 		"/people?object=%22Yann%22":                     "Matches 1–1 of 1.",
 		"/people?object=http%3A%2F%2Fex.org%2Fann":      "Nothing matches",
@@ -85,5 +86,42 @@ func TestHostileDataStaysText(t *testing.T) {
 	}
 	if len(pages) < 10 {
 		t.Errorf("only %d pages were reached", len(pages))
+	}
+}
+
+func TestHomeIsPagedAndSearchable(t *testing.T) {
+	var datasets []*catalog.Dataset
+	for i := range 25 {
+		datasets = append(datasets, numbers(fmt.Sprint("n", i), i))
+	}
+	datasets[23].Description, datasets[23].License = "Odd Numbers", "https://example.org/terms"
+	s := start(t, server.Options{}, datasets...)
+	for target, want := range map[string]int{"/": 20, "/?find=&page=2": 5, "/?find=&page=3": 0, "/?find=numbers+ODD": 1, "/?find=none": 0} {
+		if got := strings.Count(s.get(target, browser).expect(200).body, "<article"); got != want {
+			t.Errorf("%s lists %d datasets, want %d", target, got, want)
+		}
+	}
+	s.get("/", browser).expect(200, `href="/?find=&amp;page=2"`)
+	s.get("/?find=odd", browser).expect(200, "23 triples", `href="https://example.org/terms"`)
+}
+
+func TestFragmentPageLinksToFormats(t *testing.T) {
+	s := start(t, server.Options{}, people(t))
+	s.get("/people?subject=ex:bob", browser).expect(200, `href="/people?subject=ex:bob&amp;format=ttl"`)
+	s.get("/people?subject=ex:bob&format=ttl", browser).expect(200, "text/turtle", `"Bob"`)
+	s.get("/people?format=ttl", "Accept: application/n-quads").expect(200, "application/n-quads")
+	s.get("/people?object=%22open", browser).expect(400, `value="&#34;open"`, "parameter object")
+}
+
+func TestSpreadsheetDefusesFormulas(t *testing.T) {
+	s := start(t, server.Options{}, people(t))
+	query := asking("/sparql", `SELECT ?v { VALUES ?v { "=1+1" "+A1" "-A1" "@SUM(A1)" "\t=1" "a;=1" -5 "a-b" } }`)
+	for format, want := range map[string]string{
+		"spreadsheet": "\uFEFFv '=1+1 '+A1 '-A1 '@SUM(A1) '\t=1 a;'=1 -5 a-b ",
+		"csv":         "v =1+1 +A1 -A1 @SUM(A1) \t=1 a;=1 -5 a-b ",
+	} {
+		if got := s.get(query+"&format="+format).expect(200, "text/csv").body; got != strings.ReplaceAll(want, " ", "\r\n") {
+			t.Errorf("%s is %q", format, got)
+		}
 	}
 }

@@ -11,6 +11,9 @@ import (
 )
 
 func (s *Server) serveSearch(c echo.Context, d *dataset) error {
+	if wantsPage(c) {
+		return s.showSearch(c, d)
+	}
 	result, err := s.search(c, d, c.QueryParams())
 	if err != nil {
 		return err

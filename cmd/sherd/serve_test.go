@@ -19,15 +19,21 @@ import (
 )
 
 // serveCommand returns "sherd serve", which TestMain has put on the path, to be
-// run in a folder that holds data.nt.
+// run in a folder that holds data.nt and two files of examples.
 func serveCommand(t *testing.T, args ...string) *exec.Cmd {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "sherd", append([]string{"serve"}, args...)...)
 	cmd.Dir = t.TempDir()
 	cmd.Env = append(os.Environ(), "SHERD_CACHE="+t.TempDir())
 	data := "<ex:a> <ex:p> <ex:b> .\nnot a triple\n<ex:b> <ex:p> <ex:c> .\n"
-	if err := os.WriteFile(filepath.Join(cmd.Dir, "data.nt"), []byte(data), 0o600); err != nil {
-		t.Fatal(err)
+	for name, text := range map[string]string{
+		"data.nt":       data,
+		"examples.json": `{"data": [{"title": "Who knows", "route": "sparql", "parameters": {"query": "ASK {}"}}]}`,
+		"astray.json":   `{"data": [{"title": "Lost", "route": "elsewhere"}]}`,
+	} {
+		if err := os.WriteFile(filepath.Join(cmd.Dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
 	}
 	return cmd
 }
@@ -40,6 +46,9 @@ func TestServeRunsUntilASignal(t *testing.T) {
 	}{
 		"demo":  {nil, "/common  Common sense", "/demo?subject=demo:Ulm", "Baden_Wurttemberg", os.Interrupt},
 		"clocq": {[]string{"--clocq-port", "0"}, "CLOCQ's API for demo", "/demo/clocq/test", "successful", os.Interrupt},
+		"examples": {
+			[]string{"data.nt", "--skip-errors", "--examples", "examples.json"}, "/data", "/data/sparql?format=html", ">Who knows<", os.Interrupt,
+		},
 		"file": {
 			[]string{"mine=data.nt", "--skip-errors", "--page-size", "1", "--base-url", "https://example.org/a/"},
 			"https://example.org/a/mine", "/a/mine", "<https://example.org/a/mine?page=2>", syscall.SIGTERM,
@@ -92,6 +101,10 @@ func TestServeRefusesToStart(t *testing.T) {
 		{"data.nt --port 0 --page-size 0", exitUsage, "--page-size"},
 		{"data.nt --port 0", exitFailed, "data.nt:2:"},
 		{"data.nt --port 65536", exitUsage, "--port"},
+		{"data.nt --port 0 --license MIT", exitUsage, "NAME=LICENCE"},
+		{"data.nt --port 0 --examples data.nt", exitFailed, "it must be like"},
+		{"--port 0 --examples examples.json", exitFailed, `the dataset "data", which is not served`},
+		{"data.nt --skip-errors --port 0 --examples astray.json", exitFailed, `example 1 of the dataset "data" has the route "elsewhere"`},
 		{"missing.ttl --port 0", exitFailed, "missing.ttl"},
 		{"sparql=data.nt --skip-errors --port 0", exitFailed, `cannot be named "sparql"`},
 	} {

@@ -22,7 +22,7 @@ const License = "MIT"
 var Examples = map[string][]Example{
 	"demo": {
 		example("Marie Curie", "facts", "item", "demo:Marie_Curie"),
-		example("From Angela Merkel to Albert Einstein", "path", "from", "Angela Merkel", "to", "Albert Einstein"),
+		example("From Marie Curie to Albert Einstein", "path", "from", "Marie Curie", "to", "Albert Einstein"),
 		example("Directors by their number of films", "sparql", "query", `SELECT ?director (COUNT(?film) AS ?films) (MIN(?year) AS ?first)
 WHERE {
   ?film demo:director ?director ;
@@ -36,16 +36,18 @@ WHERE {
              demo:birthPlace ?place .
   ?place demo:locatedIn+ demo:Europe .
 }`),
+		example("People who were born in Germany", "search", "s", "?who", "p", "born in", "o", "demo:Germany"),
 		example("Countries and their capitals", "", "predicate", "demo:capital"),
 	},
 	"common": {
 		example("Water", "facts", "item", "common:water"),
-		example("From a cat to a boat", "path", "from", "cat", "to", "boat"),
-		example("What things in a kitchen are used for", "sparql", "query", `SELECT ?thing ?use
+		example("From a cat to a bird", "path", "from", "cat", "to", "bird"),
+		example("Materials and what they serve for", "sparql", "query", `SELECT ?material ?thing ?use
 WHERE {
-  ?thing common:AtLocation common:kitchen ;
+  ?thing common:MadeOf ?material ;
          common:UsedFor ?use .
-}`),
+}
+ORDER BY ?material`),
 		example("What things are made of", "", "predicate", "common:MadeOf"),
 	},
 }

@@ -71,19 +71,19 @@ func (p Fragment) Render(w io.Writer) error {
 func (p Fragment) fields() []field {
 	hint := "IRI or prefix:name"
 	if p.Dataset.Local {
-		hint = "Type a name, or an IRI"
+		hint = "A name or an IRI"
 	}
 	fields := []field{
 		{Label: "Subject", Name: "subject", Hint: hint, Complete: "any"},
 		{Label: "Predicate", Name: "predicate", Hint: hint, Complete: "predicate"},
-		{Label: "Object", Name: "object", Hint: hint + ` or "text"@en`, Complete: "any"},
+		{Label: "Object", Name: "object", Hint: hint + `, or "text"@en`, Complete: "any"},
 	}
 	if p.NamedGraphs {
 		fields = append(fields, field{Label: "Graph", Name: "graph", Hint: "IRI or @default"})
 	}
 	for position := range fields {
 		if fields[position].Value = p.Query.Get(fields[position].Name); p.Page != nil {
-			fields[position].Value = p.Page.Selector.Parameters()[position]
+			fields[position].Value = p.Short(p.Page.Selector.Parameters()[position])
 		}
 	}
 	return fields

@@ -2,6 +2,7 @@ package web
 
 import (
 	"net/url"
+	"regexp"
 	"strings"
 
 	"github.com/sherd/sherd/fragments"
@@ -72,6 +73,16 @@ func abbreviate(declared map[string]string, iri string) (prefix, name string) {
 		return "_:", iri[split:]
 	}
 	return iri[:split], iri[split:]
+}
+
+var plainLocalName = regexp.MustCompile(`^[\pL\d_]([\pL\d_.-]*[\pL\d_-])?$`)
+
+// Short returns the text for a box: a prefixed name in place of an IRI that has one.
+func (f Frame) Short(text string) string {
+	if prefix, rest := prefixes.Split(f.Dataset.Prefixes, text); prefix != "" && plainLocalName.MatchString(rest) {
+		return prefix + rest
+	}
+	return text
 }
 
 // fragmentOf returns the address of the fragment that has a term at a position.

@@ -46,18 +46,19 @@ export async function completions(query, caret, endpoint, signal) {
     ...continuing(known).map((prefix) => ({ text: prefix, detail: namespace(prefix), start, insert: prefix })),
     ...continuing(keywords).map((word) => ({ text: word, start, insert: `${word} ` })),
   ];
-  if (text.length < 2 || text === text.toUpperCase() && last.kind === 'keyword') return [];
+  if (last.kind === 'keyword' && keywords.has(text)) return [];
 
   // A name may have several words: all that are not SPARQL.
   let first = last;
-  while (last.kind !== 'name' && /^(word|name)$/.test(before.at(-1)?.kind ?? '')) {
-    const previous = before[before.length - 1];
-    if (previous.kind === 'name' || query.slice(previous.start, caret).includes('\n')) break;
+  for (let previous; last.kind !== 'name' && (previous = before.at(-1));) {
+    const plain = previous.kind === 'word' || /^(in|by)$/.test(previous.text);
+    if (!plain || query.slice(previous.start, caret).includes('\n')) break;
     first = previous;
     before.pop();
   }
   const name = query.slice(first.start, caret).replace(/^[^:]*:/, '').replaceAll('_', ' ');
   const inPattern = before.some((token) => token.text === '{' || token.text.toUpperCase() === 'DESCRIBE');
+  if (name.length < 2 && last.kind !== 'name') return [];
   if (!name || !inPattern) return words;
   const matches = await Promise.all(endpoint.completions.map((route) => complete(route, name, expected(before), signal)));
   const items = new Map(matches.flat().map(({ item, description }) => {

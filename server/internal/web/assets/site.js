@@ -12,6 +12,11 @@ import { Suggestions } from './suggestions.js';
 export function completeNames(box) {
   const route = document.body.dataset.names;
   if (!route) return;
+  // The box shows the name of the chosen item, and the form sends its IRI.
+  let chosen = { name: '', iri: '' };
+  box.form?.addEventListener('submit', () => {
+    if (box.value === chosen.name) box.value = chosen.iri;
+  });
   new Suggestions(box, async (signal) => {
     const text = box.value.trim();
     // A variable, a literal or an IRI is no name.
@@ -21,9 +26,8 @@ export function completeNames(box) {
       text: item.label ?? item.value,
       detail: description || item.value,
       accept() {
-        box.value = item.value;
-        box.title = item.label ?? '';
-        box.scrollLeft = box.scrollWidth; // the end of an IRI is what tells it apart
+        chosen = { name: item.label ?? item.value, iri: item.value };
+        box.value = chosen.name;
       },
     }));
   });

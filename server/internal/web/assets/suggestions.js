@@ -72,7 +72,7 @@ export class Suggestions {
     this.#choose(-1);
     if (list.hidden) return;
     const { left, bottom } = this.#anchor();
-    list.style.left = `${scrollX + Math.max(0, Math.min(left, document.documentElement.clientWidth - list.offsetWidth - 8))}px`;
+    list.style.left = `${scrollX + Math.max(0, Math.min(left, document.body.getBoundingClientRect().right - list.offsetWidth - 8))}px`;
     list.style.top = `${scrollY + bottom + 4}px`;
   }
 
