@@ -44,10 +44,10 @@ type round struct {
 }
 
 var rounds = []round{
-	{600, search.Options{Beam: 48, Margin: 8}, false},
-	{1500, search.Options{Beam: 32, Margin: 8}, true},
-	{mostExamples, search.Options{Beam: 24, Margin: 6}, false},
-	{mostExamples, search.Options{Beam: 24, Margin: 6}, false},
+	{600, search.Options{Beam: 48, Margin: 8, Lag: 7}, false},
+	{1500, search.Options{Beam: 32, Margin: 6, Lag: 7}, true},
+	{mostExamples, search.Options{Beam: 24, Margin: 5, Lag: 7}, false},
+	{mostExamples, search.Options{Beam: 24, Margin: 5, Lag: 7}, false},
 }
 
 // LearnQuestions returns a model with new weights, and with the paraphrases that

@@ -91,7 +91,7 @@ type Question struct {
 	Relations map[facts.Item][]Match
 
 	// Wh is the question word, with a "many" after it. It is "whether" for a question
-	// of yes or no, and "" if there is none.
+	// of yes or no, "or" for a choice, and "" if there is none.
 	Wh string
 	// Focus is the word that names what is asked for, or -1.
 	Focus int

@@ -86,7 +86,10 @@ func (q *Question) findFocus() {
 	wh := slices.IndexFunc(q.Words, func(w Word) bool { return slices.Contains(whWords, w.Text) && !q.tree[w.node].Name })
 	switch {
 	case len(q.Words) > 0 && slices.Contains(auxiliaries, q.Words[0].Text) && !q.Names.Has(0):
-		q.Wh = "whether"
+		// "Is it red or green?" asks for a colour.
+		if q.Wh = "whether"; slices.ContainsFunc(q.Words, func(w Word) bool { return w.Text == "or" && !q.tree[w.node].Name }) {
+			q.Wh = "or"
+		}
 		return
 	case wh >= 0:
 		if q.Wh = q.Words[wh].Text; q.Wh == "how" && wh+1 < len(q.Words) && q.Words[wh+1].Cue == Counting {

@@ -12,7 +12,7 @@ import (
 var defaults string
 
 // finishGain is about the most that the features of a whole reading add.
-const finishGain = 2
+const finishGain = 3
 
 // DefaultWeights returns the weights for a graph that nothing has been learned
 // about. None names a predicate, a class or an entity. Do not change them.

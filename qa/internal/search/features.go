@@ -240,6 +240,7 @@ func (s *Search) hop(t *linear.Tally, r *Reading, m *Move) {
 			role = aListed
 		}
 		t.Add(fRole, role, direction, 1)
+		t.Add(fClassAsPredicate, direction, none, one(s.classWords.Has(m.Word)))
 		t.Add(fTagDirection, linear.S(s.Words[m.Word].Tag), direction, 1)
 	}
 	key := bagKey{m.Op.Step, r.topic}
@@ -286,6 +287,15 @@ func (s *Search) outcome(t *linear.Tally, r *Reading) {
 	if len(r.Node.Set) == 0 && r.Op.Kind != query.Count && s.Wh != "whether" {
 		t.Add(fEmpty, kinds[r.Op.Kind], none, 1)
 	}
+	if set := r.Node.Set; r.Op.Kind == query.Follow && r.Word < 0 && len(set) > 0 {
+		// Of the relations that may be implied, the plainest joins many instances of a
+		// class, or else leads to something specific.
+		if r.Class != nil {
+			t.Add(fYield, none, none, min(1, math.Log(float64(len(set)))/3))
+		}
+		subject, other := s.walker.Index.Frequency(set[0])
+		t.Add(fVague, none, none, math.Log1p(float64(subject+other))/10)
+	}
 	if r.excepted {
 		t.Add(fExcept, none, none, 1)
 		t.Add(fExcept, aCue, none, one(s.With(question.Sameness) != 0))
@@ -307,7 +317,9 @@ func (s *Search) whole(t *linear.Tally, r *Reading) {
 	if s.Focus >= 0 {
 		total := r.Op.Kind == query.Sum || r.Op.Kind == query.Average
 		reached := r.vertex.Has(s.Focus) || total && r.Words().Has(s.Focus)
-		t.Add(fFocus, linear.S("answer"), none, one(reached))
+		guessed := reached && r.guessed == s.Focus
+		t.Add(fFocus, linear.S("answer"), none, one(reached && !guessed))
+		t.Add(fFocus, linear.S("guessed"), none, one(guessed))
 		t.Add(fFocus, linear.S("passed"), none, one(!reached && r.Used.Has(s.Focus)))
 	}
 	t.Add(fEndsImplied, none, none, one(r.hops > 1 && r.vertex == 0))

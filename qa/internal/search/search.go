@@ -8,6 +8,7 @@ package search
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/sherd/sherd/facts"
@@ -23,6 +24,8 @@ type Options struct {
 	Beam int
 	// Margin is how far behind the best a reading may be and still be of interest.
 	Margin float64
+	// Lag is how far it may be behind the best of its own length.
+	Lag float64
 }
 
 const (
@@ -31,7 +34,7 @@ const (
 	// triesPerPlace bounds the moves that are evaluated to fill the beam.
 	triesPerPlace = 10
 	// gainPerWord is about the most that using one more word adds to a score.
-	gainPerWord = 3.5
+	gainPerWord = 3
 )
 
 // A Reading is a chain of moves.
@@ -49,6 +52,7 @@ type Reading struct {
 	last           graph.Step    // of the latest hop
 	vertex         question.Mask // the words of the latest hop or start, and of its class
 	hops, implicit int
+	guessed        int // the word of the latest hop, if the dictionary does not give it that
 	extremes       int
 	excepted       bool // the topic was dropped from the result of the move
 }
@@ -59,13 +63,14 @@ type Search struct {
 	walker  *graph.Walker
 	weights *linear.Weights
 
-	lemmas  []linear.Symbol
-	symbols map[graph.Step]linear.Symbol
-	exits   map[*query.Node][]graph.Exit
-	types   map[*query.Node]facts.Item
-	bags    map[bagKey]float64
-	arcs    map[[2]int]arc
-	moves   []scored
+	classWords question.Mask
+	lemmas     []linear.Symbol
+	symbols    map[graph.Step]linear.Symbol
+	exits      map[*query.Node][]graph.Exit
+	types      map[*query.Node]facts.Item
+	bags       map[bagKey]float64
+	arcs       map[[2]int]arc
+	moves      []scored
 }
 
 type scored struct {
@@ -81,23 +86,26 @@ func New(q *question.Question, w *graph.Walker, weights *linear.Weights) *Search
 	for _, word := range q.Words {
 		s.lemmas = append(s.lemmas, linear.S(word.Lemma))
 	}
+	for _, class := range q.Classes {
+		if class.Strength == 1 {
+			s.classWords |= class.Mask
+		}
+	}
 	return s
 }
 
 // Run returns the complete readings, best first. It returns what it has once the
 // walker is spent.
 func (s *Search) Run(ctx context.Context, options Options) (complete []*Reading, err error) {
-	beam, best := []*Reading{{Node: &query.Node{}, at: -1}}, -1e9
+	beam, best := []*Reading{{Node: &query.Node{}, at: -1, guessed: -1}}, -1e9
 	for length := 0; length < mostMoves && len(beam) > 0; length++ {
 		s.moves = s.moves[:0]
 		for _, r := range beam {
-			// The threshold stop: the words that are left cannot make up the lag.
-			left := max(1, (s.Content &^ r.Used).Len())
-			if r.sum+gainPerWord*float64(left)+finishGain > best-options.Margin && !s.walker.Spent() {
+			if s.bound(r.sum+gainPerWord, r.Used) > best-options.Margin && !s.walker.Spent() {
 				s.propose(r)
 			}
 		}
-		if beam, err = s.advance(ctx, options.Beam); err != nil {
+		if beam, err = s.advance(ctx, options, best-options.Margin); err != nil {
 			return nil, err
 		}
 		for _, r := range beam {
@@ -110,8 +118,14 @@ func (s *Search) Run(ctx context.Context, options Options) (complete []*Reading,
 	return complete, nil
 }
 
-// advance evaluates the proposed moves, best first, until the beam is full.
-func (s *Search) advance(ctx context.Context, width int) (beam []*Reading, err error) {
+// bound returns about the best score that a reading can grow to.
+func (s *Search) bound(sum float64, used question.Mask) float64 {
+	return sum + gainPerWord*float64((s.Content&^used).Len()) + finishGain
+}
+
+// advance evaluates the proposed moves, best first, until the beam is full. It
+// passes over those that cannot reach the threshold.
+func (s *Search) advance(ctx context.Context, options Options, threshold float64) (beam []*Reading, err error) {
 	type place struct {
 		node *query.Node
 		used question.Mask
@@ -124,20 +138,24 @@ func (s *Search) advance(ctx context.Context, width int) (beam []*Reading, err e
 		return cmp.Or(cmp.Compare(s.moves[b].score, s.moves[a].score), cmp.Compare(a, b))
 	})
 	taken, alignments, places := map[place]bool{}, map[*query.Node]int{}, 0
-	for _, i := range order[:min(len(order), width*triesPerPlace)] {
+	lead := math.Inf(-1)
+	for _, i := range order[:min(len(order), options.Beam*triesPerPlace)] {
+		m := &s.moves[i]
 		if err := ctx.Err(); err != nil {
 			return nil, err
-		} else if places >= width || s.walker.Spent() {
+		} else if places >= options.Beam || m.score < lead-options.Lag || s.walker.Spent() {
 			break
+		} else if s.bound(m.score, m.from.Used|m.Words()) < threshold {
+			continue
 		}
 		const mostAlignments = 3
-		for _, r := range s.apply(s.moves[i].from, s.moves[i].Move) {
+		for _, r := range s.apply(m.from, m.Move) {
 			if p := (place{r.Node, r.Used}); !taken[p] && alignments[r.Node] < mostAlignments {
 				taken[p], beam = true, append(beam, r)
 				alignments[r.Node]++
-				r.sum = s.moves[i].score + s.tally(func(t *linear.Tally) { s.outcome(t, r) })
+				r.sum = m.score + s.tally(func(t *linear.Tally) { s.outcome(t, r) })
 				if len(r.Node.Set) > 0 && !r.excepted {
-					places++
+					places, lead = places+1, max(lead, r.sum)
 				}
 			}
 		}
@@ -219,6 +237,9 @@ func (s *Search) after(from *Reading, m Move, n *query.Node) *Reading {
 	case query.Named:
 		r.topic, r.at, r.vertex = m.Mention, m.Mention.Mask.Last(), m.Words()
 	case query.Follow, query.Qualifier:
+		if r.guessed = -1; m.Relation == nil {
+			r.guessed = m.Word
+		}
 		if r.hops, r.last, r.vertex = r.hops+1, m.Op.Step, m.Words(); m.Word >= 0 {
 			r.at = m.Word
 		} else if m.Class == nil {
