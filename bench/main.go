@@ -31,6 +31,7 @@ var works = []struct {
 	{"load", (*bench).underLoad},
 	{"client", (*bench).client},
 	{"facts", (*bench).facts},
+	{"search", (*bench).search},
 	{"qa", (*bench).questions},
 }
 

@@ -47,7 +47,7 @@ type Triple struct {
 const (
 	KindParaphrase = "paraphrase" // another predicate or phrase with the same arguments
 	KindInverse    = "inverse"    // the same, with subject and object swapped
-	KindPath       = "path"       // two steps in place of one
+	KindPath       = "path"       // several steps in place of one
 	KindName       = "name"       // something else of the same or a like name
 	KindSynonym    = "synonym"    // a predicate whose label has a related word
 	KindUser       = "user"       // one of the [Rules]

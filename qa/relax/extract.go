@@ -59,7 +59,9 @@ type mention struct {
 	term rdf.Term
 }
 
-var startsAsJSON = regexp.MustCompile(`^\s*(\[\s*)?\{\s*["}]`)
+// startsAsJSON looks past a few lines, so that JSON under a comment is refused, and
+// not read as prose.
+var startsAsJSON = regexp.MustCompile(`^\s*(.*\n){0,3}\s*(\[\s*)?\{\s*"`)
 
 // Extract writes the triples of a text to w, with their sentences, in the form
 // that [Open] takes. The outputs of several calls can be joined.
@@ -198,7 +200,7 @@ func nounPhrases(sentence string, linked []mention) (mentions []mention) {
 
 // annotated is one object of JSON Lines.
 type annotated struct {
-	Text     string   `json:"text"`
+	Text     *string  `json:"text"`
 	Tokens   []string `json:"tokens"`
 	Mentions []struct {
 		Start  int    `json:"start"`
@@ -208,14 +210,15 @@ type annotated struct {
 }
 
 func (x *extraction) annotated(ctx context.Context, line annotated) error {
-	if line.Tokens == nil {
-		line.Tokens = strings.Fields(line.Text)
+	if line.Text == nil && line.Tokens == nil {
+		return errors.New(`the object has no "text"`)
+	} else if line.Tokens == nil {
+		line.Tokens = strings.Fields(*line.Text)
 	}
 	joined := strings.Join(line.Tokens, " ")
-	if line.Text == "" && len(line.Tokens) == 0 {
-		return errors.New(`the object has no "text"`)
-	} else if line.Mentions == nil {
-		return x.prose(ctx, cmp.Or(line.Text, joined))
+	text := cmp.Or(*cmp.Or(line.Text, &joined), joined)
+	if line.Mentions == nil {
+		return x.prose(ctx, text)
 	}
 	starts := make([]int, len(line.Tokens)+1)
 	for i, token := range line.Tokens {
@@ -229,7 +232,7 @@ func (x *extraction) annotated(ctx context.Context, line annotated) error {
 		span := grammar.Span{Start: starts[m.Start], End: starts[m.End] - 1}
 		mentions = append(mentions, mention{span, x.entity(strings.TrimSpace(m.Entity), joined[span.Start:span.End])})
 	}
-	return x.write(cmp.Or(line.Text, joined), joined, mentions)
+	return x.write(text, joined, mentions)
 }
 
 var wikidataID = regexp.MustCompile(`^[QPL][0-9]+$`)

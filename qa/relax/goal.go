@@ -20,13 +20,14 @@ func costOf(score float64) cost { return cost(math.Round(-math.Log(score) * cost
 func (c cost) score() float64   { return math.Exp(-float64(c) / costUnit) }
 
 // A slot holds a variable: one of the query's, one of a rule's, or one of the
-// last three, which every pattern uses in turn.
+// last four, which every pattern uses in turn.
 type slot uint8
 
 const (
 	subjectSlot slot = mostVariables + longestChain*mostBodyVariables + iota
 	objectSlot
 	middleSlot
+	otherMiddleSlot
 	noSlot // always holds 0
 )
 
@@ -71,6 +72,8 @@ type goal struct {
 	// relaxed is set for a step of a rule. Its end must differ from the slot unlike,
 	// and is weighed by the profile, if there is one.
 	relaxed bool
+	// damped is set if an edge counts for less the more there are.
+	damped  bool
 	unlike  slot
 	profile *profile
 	next    *goal
@@ -119,7 +122,7 @@ func (g *graph) newWalk(walk goal, bound slotSet) *goal {
 
 // spreadCost is what every edge of a walk costs for being one of so many.
 func (w *goal) spreadCost(edges int64) cost {
-	if !w.relaxed || edges <= 1 {
+	if !w.damped || edges <= 1 {
 		return 0
 	}
 	return cost(damping * float64(costOf(1/float64(edges))))

@@ -19,8 +19,9 @@ const (
 	mostPostings  = 4000 // read for one phrase
 	mostKeywords  = 8    // of a phrase, looked up in WordNet
 
-	nameWeight    = 0.5 // of a resource's name in its place, or of a name with a typo
-	synonymWeight = 0.4 // of a predicate whose label has a related word
+	nameWeight     = 0.5 // of a resource's name in its place, or of a name with a typo
+	particleWeight = 0.4 // of "fled from" for "fled to"
+	synonymWeight  = 0.4 // of a predicate whose label has a related word
 )
 
 // A meaning is a node or a relation that a term of a query can stand for.
@@ -56,23 +57,36 @@ func (g *graph) namesOf(x id) []string {
 	return append(g.facts.Aliases(facts.Item(x)), g.facts.Label(facts.Item(x)))
 }
 
-// coverage returns the greatest share of a name of x that the keywords make up,
-// among the names that have them all.
-func (g *graph) coverage(x id, wanted []string) (best float64) {
+// particle returns the stop word that a name ends in, if any.
+func particle(name string) string {
+	if tokens := words.Tokens(name); len(tokens) > 0 && words.IsStop(tokens[len(tokens)-1].Text) {
+		return tokens[len(tokens)-1].Text
+	}
+	return ""
+}
+
+// coverage returns the greatest share of a name of x that a phrase's keywords make
+// up, among the names that have them all.
+func (g *graph) coverage(x id, phrase string) (best float64) {
+	wanted, ending := keywords(phrase), particle(phrase)
 	for _, name := range g.namesOf(x) {
 		has := keywords(name)
 		if len(has) > 0 && !slices.ContainsFunc(wanted, func(word string) bool { return !slices.Contains(has, word) }) {
-			best = max(best, float64(len(wanted))/float64(len(has)))
+			share := float64(len(wanted)) / float64(len(has))
+			if own := particle(name); own != ending && own != "" && ending != "" {
+				share *= particleWeight
+			}
+			best = max(best, share)
 		}
 	}
 	return best
 }
 
 // withWords returns the names of the text and the predicates, up to the id last,
-// that have the mark and all the keywords.
-func (g *graph) withWords(mark string, wanted []string, last id) (found []meaning) {
+// that have the mark and all the keywords of a phrase.
+func (g *graph) withWords(mark, phrase string, last id) (found []meaning) {
 	var lists []span
-	for _, word := range wanted {
+	for _, word := range keywords(phrase) {
 		i, ok := g.words.Search(mark + word)
 		if !ok {
 			return nil
@@ -88,7 +102,7 @@ func (g *graph) withWords(mark string, wanted []string, last id) (found []meanin
 		if slices.ContainsFunc(lists, func(list span) bool { _, has := g.postings.Values.Search(list.lo, list.hi, x); return !has }) {
 			continue
 		}
-		if share := g.coverage(id(x), wanted); share > 0 {
+		if share := g.coverage(id(x), phrase); share > 0 {
 			found = append(found, meaning{id: id(x), weight: share})
 		}
 	}
@@ -130,11 +144,11 @@ func (g *graph) itself(term rdf.Term) (own []meaning, name string) {
 // relations returns what a term can stand for as a predicate.
 func (g *graph) relations(term rdf.Term, relaxed bool) []meaning {
 	if isPhrase(term) {
-		found := g.withWords(relationMark, keywords(term.Value()), g.near)
+		found := g.withWords(relationMark, term.Value(), g.near)
 		if same := g.named(relationName(term.Value())); same != 0 {
 			found = append(found, meaning{id: same, weight: 1})
 		}
-		if relaxed {
+		if relaxed && !slices.ContainsFunc(found, func(m meaning) bool { return m.id <= g.lastItem && m.weight == 1 }) {
 			found = append(found, g.synonyms(term.Value())...)
 		}
 		return g.best(found, mostRelations)
@@ -145,7 +159,7 @@ func (g *graph) relations(term rdf.Term, relaxed bool) []meaning {
 		found = loosened(g.relations(rdf.NewLiteral(name), true), KindName, nameWeight)
 	case relaxed:
 		// Other predicates with its words mean other things; the mined rules know which agree.
-		phrases := slices.DeleteFunc(g.withWords(relationMark, keywords(name), g.near), func(m meaning) bool { return m.id <= g.lastItem })
+		phrases := slices.DeleteFunc(g.withWords(relationMark, name, g.near), func(m meaning) bool { return m.id <= g.lastItem })
 		found = append(found, loosened(phrases, KindName, nameWeight*nameWeight)...)
 	}
 	return g.best(found, mostRelations)
@@ -157,7 +171,7 @@ func (g *graph) synonyms(phrase string) (found []meaning) {
 	tokens := slices.DeleteFunc(words.Tokens(phrase), func(t words.Token) bool { return words.IsStop(t.Text) })
 	for _, token := range tokens[:min(len(tokens), mostKeywords)] {
 		add := func(word string, weight float64) {
-			found = append(found, loosened(g.withWords(relationMark, keywords(word), g.lastItem), KindSynonym, weight/float64(len(tokens)))...)
+			found = append(found, loosened(g.withWords(relationMark, word, g.lastItem), KindSynonym, weight/float64(len(tokens)))...)
 		}
 		for _, lemma := range grammar.Lemmas(token.Text) {
 			add(lemma, nameWeight)
@@ -187,16 +201,15 @@ func (s *Searcher) nodes(ctx context.Context, term rdf.Term, relaxed bool) ([]me
 	if err != nil {
 		return nil, err
 	}
-	wanted := keywords(name)
 	var alike, mistyped []meaning
 	for _, match := range matches {
-		if share := g.coverage(id(match.Item), wanted); share > 0 || match.Similarity == 1 {
+		if share := g.coverage(id(match.Item), name); share > 0 || match.Similarity == 1 {
 			alike = append(alike, meaning{id: id(match.Item), weight: max(share*match.Similarity, match.Similarity*match.Similarity)})
 		} else if match.Similarity >= 0.6 {
 			mistyped = append(mistyped, meaning{id: id(match.Item), weight: match.Similarity})
 		}
 	}
-	alike = append(alike, g.withWords(nodeMark, wanted, g.near)...)
+	alike = append(alike, g.withWords(nodeMark, name, g.near)...)
 	if whole {
 		alike = slices.DeleteFunc(alike, func(m meaning) bool { return m.weight < 1 })
 	} else if relaxed && len(alike) == 0 {

@@ -15,24 +15,30 @@ const (
 )
 
 // These were chosen by the experiment that docs/search.md describes.
-var (
+const (
 	// doubt is added to a rule's predictions, so that a few hits prove little.
-	doubt = 2.0
-	// leastWeight is that of the weakest rule worth following.
-	leastWeight = 0.01
-	// damping is the power of its fan-out by which an edge counts for less.
-	damping     = 0.25
-	mineDamping = 0.5
+	doubt = 4.0
+	// leastWeight is that of the weakest rule worth following, and leastHits what a
+	// path needs, since there are many paths to be right by chance.
+	leastWeight, leastHits = 0.02, 2
+	// damping is the power of its fan-out by which a rule's edge counts for less.
+	damping = 0.4
 	// classFloor is the fit of an answer whose class the relation never has.
 	classFloor = 0.1
-	// fame is how much of the fit hangs on being an answer of the relation elsewhere.
-	fame      = 0.7
-	fameHalf  = 2.0
-	leastHits = 2
+	// fame is how much of the fit can hang on being an answer of the relation
+	// elsewhere, and fameHalf how many such uses earn half of that.
+	fame, fameHalf = 0.7, 2.0
 )
 
-// A chain is one step or two. The second is 0 if there is none.
-type chain [2]step
+// A chain is a few steps, and then zeros.
+type chain [1 + deepestPart]step
+
+func (c chain) steps() []step {
+	if n := slices.Index(c[:], 0); n >= 0 {
+		return c[:n]
+	}
+	return c[:]
+}
 
 // A minedRule says that a chain leads where the target steps do, so often.
 type minedRule struct {
@@ -104,7 +110,11 @@ func (g *graph) mine(targets []step) *profile {
 		m.visit(node)
 	}
 	p.shared = shared / ends
+	ofText := slices.ContainsFunc(targets, func(s step) bool { return s.relation() > g.lastItem })
 	for c, t := range m.tallies {
+		if ofText && (c[0].relation() == g.near || c[1].relation() == g.near) {
+			continue // whatever a phrase joins is near by definition, which proves nothing
+		}
 		weight := t.right / (t.predicted + doubt)
 		if weight >= leastWeight && (c[1] == 0 && !slices.Contains(targets, c[0]) || c[1] != 0 && t.hits >= leastHits) {
 			p.rules = append(p.rules, minedRule{c, weight})
@@ -183,7 +193,7 @@ func (m *miner) judge(c chain, edges span, began id, before int64) {
 	}
 	m.work += min(int(edges.len()), len(m.truth))
 	// Without this, the few hubs would decide every weight.
-	share := math.Pow(float64(before*predicted), -mineDamping)
+	share := 1 / float64(before*predicted)
 	t := m.tallies[c]
 	m.tallies[c] = tally{t.predicted + share*float64(predicted), t.right + share*float64(hits), t.hits + hits}
 }
