@@ -7,11 +7,18 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/sherd/sherd/internal/askview"
+	"github.com/sherd/sherd/server/internal/web"
 )
 
 func (s *Server) serveAsk(c echo.Context, d *dataset) error {
+	html := wantsPage(c)
+	if html && unfinished(c, "question") {
+		return show(c, web.Answer{Frame: s.frame(c, d, "ask")}.Render)
+	}
 	response, err := s.ask(c, d, c.QueryParams())
-	if err != nil {
+	if html {
+		return showAnswer(c, s.answerPage(c, d, "ask", response), err)
+	} else if err != nil {
 		return err
 	}
 	return sendJSON(c, response)

@@ -81,7 +81,7 @@ func (s *Server) answerPage(c echo.Context, d *dataset, route string, answer any
 func (s *Server) describe(d *dataset) web.Dataset {
 	return web.Dataset{
 		Name: d.Name, Title: d.title(), Description: d.Description, License: d.License,
-		Link: s.base.link + d.path, Prefixes: d.Prefixes, Examples: d.Examples, Local: inFiles(d.Dataset),
+		Link: s.base.link + d.path, Prefixes: withFamiliar(d.Prefixes), Examples: d.Examples, Local: inFiles(d.Dataset),
 	}
 }
 

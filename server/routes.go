@@ -85,6 +85,7 @@ func (s *Server) dispatch(c echo.Context, routes map[string]datasetRoute) error 
 	case !slices.Contains(r.methods, c.Request().Method):
 		return serveOtherMethod(c, r.methods)
 	default:
+		c.SetRequest(expandFamiliar(c.Request(), d))
 		return r.handle(c, d)
 	}
 }

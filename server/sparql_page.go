@@ -26,9 +26,9 @@ const (
 func (s *Server) queryPage(e *endpoint, parameters url.Values, query string) *web.Query {
 	page := &web.Query{
 		Frame: web.Frame{Root: s.base.link, Route: "sparql", Query: parameters},
-		Title: e.title, Link: s.base.link + e.path, Text: query, Prefixes: e.prefixes(),
+		Title: e.title, Link: s.base.link + e.path, Text: query, Declared: e.prefixes(),
 	}
-	if len(e.datasets) == 1 {
+	if page.Prefixes = withFamiliar(page.Declared); len(e.datasets) == 1 {
 		page.Dataset = s.describe(e.datasets[0])
 	}
 	for _, d := range naming(e.datasets) {
@@ -107,7 +107,7 @@ func (s *Server) fillPage(ctx context.Context, e *endpoint, page *web.Query, req
 		return err
 	}
 	defer result.Close()
-	if page.Prefixes = result.Prefixes(); outcome.Explained {
+	if page.Prefixes = withFamiliar(result.Prefixes()); outcome.Explained {
 		if err := result.Discard(); err != nil {
 			return err
 		}

@@ -14,6 +14,8 @@ func example(title, route string, namesAndValues ...string) Example {
 	return Example{title, route, parameters}
 }
 
+func question(text string) Example { return example(text, "ask", "question", text) }
+
 // License is that of both datasets.
 const License = "MIT"
 
@@ -21,6 +23,8 @@ const License = "MIT"
 // change it.
 var Examples = map[string][]Example{
 	"demo": {
+		question("Who was married to an actor that played in Philadelphia?"),
+		question("Who was the chancellor of Germany in 2010?"),
 		example("Marie Curie", "facts", "item", "demo:Marie_Curie"),
 		example("From Marie Curie to Albert Einstein", "path", "from", "Marie Curie", "to", "Albert Einstein"),
 		example("Directors by their number of films", "sparql", "query", `SELECT ?director (COUNT(?film) AS ?films) (MIN(?year) AS ?first)
@@ -40,6 +44,7 @@ WHERE {
 		example("Countries and their capitals", "", "predicate", "demo:capital"),
 	},
 	"common": {
+		question("What is a bottle made of?"),
 		example("Water", "facts", "item", "common:water"),
 		example("From a cat to a bird", "path", "from", "cat", "to", "bird"),
 		example("Materials and what they serve for", "sparql", "query", `SELECT ?material ?thing ?use

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"os"
 	"path/filepath"
 	"strconv"
 	"testing"
@@ -59,6 +60,21 @@ func TestEditorRunsAQuery(t *testing.T) {
 	b.open(b.eval(`location.pathname + location.search`))
 	b.follow("td a", "Paris")
 	b.see("h1", "Paris")
+}
+
+func TestPagesKnowWikidataPrefixes(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "dump.nt")
+	triple := "<http://www.wikidata.org/entity/Q1> <http://www.wikidata.org/prop/direct/P2> <http://www.wikidata.org/entity/Q3> .\n"
+	if err := os.WriteFile(file, []byte(triple), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	b := newTab(t, serve(t, openSource(t, file)))
+	b.open("/dump?predicate=wdt:P2")
+	b.see("td", "wd:Q3")
+	b.follow(".tabs a", "SPARQL")
+	b.run("SELECT ?o { wd:Q1 ?p ?o }")
+	b.see("td", "wd:Q3")
+	b.see(".mirror", "PREFIX wd: <http://www.wikidata.org/entity/>")
 }
 
 func TestLargeTableHasFewElements(t *testing.T) {

@@ -103,6 +103,21 @@ func TestFromTriplesToAnItemAndOn(t *testing.T) {
 	b.see("h1", "Marie Curie")
 }
 
+func TestAskAndOpenTheQuery(t *testing.T) {
+	b := newTab(t, serveDemo(t))
+	b.open("/demo/ask")
+	b.fill("[name=question]", "Who directed Inception?")
+	b.leaving(func() { b.press(input.Enter) })
+	b.see(".answer", "Christopher Nolan")
+	b.see("[aria-label=Evidence]", "Inception director Christopher Nolan")
+	b.see(".reading .on-edge", "director")
+	b.follow(".chips a", "Open in the SPARQL editor")
+	b.see("td", "Christopher Nolan")
+
+	b.open("/demo/ask?question=zzz+qqq")
+	b.see(".empty", "not understood")
+}
+
 func TestSearchByRows(t *testing.T) {
 	b := newTab(t, serveDemo(t))
 	b.open("/demo/search")
@@ -144,6 +159,7 @@ func TestPagesAreAccessible(t *testing.T) {
 	for _, target := range []string{
 		"/", "/demo?subject=demo:Ulm", "/demo/facts?item=Marie+Curie", "/demo/facts?item=Marie+Kurie&mistake", "/demo/link?question=Ulm&k=1",
 		"/demo/path?from=Ulm&to=Paris", "/demo/search?s=?who&p=born+in&o=demo:Germany&k=2", "/mistake",
+		"/demo/ask?question=Who+was+married+to+an+actor+that+played+in+Philadelphia",
 		"/demo/sparql?query=" + url.QueryEscape(`SELECT * { demo:Ulm ?p ?o FILTER (?o != "a") } # all`),
 	} {
 		b.resize(1200)
@@ -183,6 +199,7 @@ func TestHostileDataStaysInert(t *testing.T) {
 	}
 	for _, target := range []string{
 		"/", "/odd", "/odd/facts?item=" + item, "/odd/path?to=data:text/html,x&from=" + item, "/odd/connect?to=data:text/html,x&from=" + item,
+		"/odd/ask?question=" + url.QueryEscape("Who knows Trudy "+attack),
 		"/odd/link?question=Mallory", "/odd/search?s=?a&p=<javascript:knows>", "/odd/sparql?query=" + url.QueryEscape("SELECT * { ?s ?p ?o }"),
 	} {
 		b.open(target)

@@ -28,8 +28,10 @@ type Query struct {
 	// that complete names.
 	Link        string
 	Completions []string
-	Prefixes    map[string]string
-	Labels      Labels
+	// Declared holds the prefixes that a query need not declare, and Prefixes all
+	// with which terms are written.
+	Declared, Prefixes map[string]string
+	Labels             Labels
 
 	// Line and Column place the Problem in the Text, unless they are 0.
 	Line, Column int
@@ -76,10 +78,14 @@ func (p *Query) Summary() (string, error) {
 // Settings returns what the editor's script needs, as JSON.
 func (p *Query) Settings() (string, error) {
 	settings, err := json.Marshal(map[string]any{
-		"prefixes": p.Prefixes, "completions": append([]string{}, p.Completions...), "fragments": p.Dataset.Link, "line": p.Line, "column": p.Column,
+		"prefixes": p.Prefixes, "declared": p.Declared, "completions": append([]string{}, p.Completions...),
+		"fragments": p.Dataset.Link, "line": p.Line, "column": p.Column,
 	})
 	return string(settings), err
 }
+
+// Explanation cuts the Problem into its message and the excerpt of the query, if any.
+func (p *Query) Explanation() []string { return strings.SplitN(p.Problem, "\n", 2) }
 
 // Permalink returns the address that runs the query again.
 func (p *Query) Permalink() string {

@@ -99,6 +99,8 @@ func (f Frame) Item(term factview.Term) Term {
 	case t.Literal:
 		if term.Datatype == vocab.XSD+"dateTime" {
 			t.Name = strings.TrimSuffix(t.Name, "T00:00:00Z")
+		} else if term.Datatype == vocab.XSD+"decimal" {
+			t.Name = strings.TrimPrefix(t.Name, "+")
 		}
 	case f.Dataset.Local:
 		query := url.Values{"item": {term.Parameter()}}

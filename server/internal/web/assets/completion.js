@@ -11,12 +11,18 @@ import { keywords, tokenize } from './tokens.js';
  * @typedef {{text: string, detail?: string, start: number, insert: string}} Completion
  */
 
+/**
+ * An endpoint knows the declared prefixes. The editor knows more, and the routes
+ * that complete names.
+ * @typedef {{declared: Prefixes, prefixes: Prefixes, completions: string[]}} Endpoint
+ */
+
 const mostOfAKind = 5;
 
 /**
  * @param {string} query
  * @param {number} caret
- * @param {{prefixes: Prefixes, completions: string[]}} endpoint
+ * @param {Endpoint} endpoint
  * @param {AbortSignal} signal
  * @returns {Promise<Completion[]>}
  */
@@ -66,6 +72,18 @@ export async function completions(query, caret, endpoint, signal) {
     return [term, { text: item.label ?? term, detail: [term, description].filter(Boolean).join(' · '), start: first.start, insert: `${term} ` }];
   }));
   return [...[...items.values()].slice(0, 8), ...(first === last ? words : [])];
+}
+
+/**
+ * Returns the lines that declare the known prefixes which a query uses and lacks.
+ * @param {string} query
+ * @param {Endpoint} endpoint
+ */
+export function missingDeclarations(query, endpoint) {
+  const have = { ...endpoint.declared, ...declared(query) };
+  const used = new Set(tokenize(query).filter(({ kind }) => kind === 'name').map(({ text }) => text.split(':')[0]));
+  return [...used].filter((name) => Object.hasOwn(endpoint.prefixes, name) && !Object.hasOwn(have, name))
+    .map((name) => `PREFIX ${name}: <${endpoint.prefixes[name]}>\n`).join('');
 }
 
 /**

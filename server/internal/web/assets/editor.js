@@ -1,21 +1,23 @@
 // Turns a text area into an editor. The text area keeps the text, the caret and
 // the undo history; a copy behind it has the colours.
 
-import { completions } from './completion.js';
+import { completions, missingDeclarations } from './completion.js';
 import { make } from './dom.js';
 import { Suggestions } from './suggestions.js';
 import { tokenize } from './tokens.js';
 
 export class Editor {
   #area;
+  #endpoint;
   #mirror = make('div', { class: 'mirror', 'aria-hidden': 'true' });
 
   /**
    * @param {HTMLTextAreaElement} area
-   * @param {{prefixes: import('./names.js').Prefixes, completions: string[]}} endpoint
+   * @param {import('./completion.js').Endpoint} endpoint
    */
   constructor(area, endpoint) {
     this.#area = area;
+    this.#endpoint = endpoint;
     area.before(this.#mirror);
     area.addEventListener('input', () => this.paint());
     this.paint();
@@ -55,12 +57,21 @@ export class Editor {
     this.#area.ariaInvalid = String(line > 0);
   }
 
+  /** Declares the prefixes that the query uses and the endpoint does not know. */
+  declarePrefixes() {
+    const { value, selectionEnd } = this.#area, lines = missingDeclarations(value, this.#endpoint);
+    if (!lines) return;
+    this.#replace(0, 0, lines);
+    this.#area.setSelectionRange(selectionEnd + lines.length, selectionEnd + lines.length);
+  }
+
   /**
    * @param {number} start
    * @param {number} end
    * @param {string} text
    */
   #replace(start, end, text) {
+    this.#area.focus();
     this.#area.setSelectionRange(start, end);
     // Only execCommand keeps the undo history.
     if (!document.execCommand('insertText', false, text)) this.#area.setRangeText(text, start, end, 'end');

@@ -8,7 +8,7 @@ const form = find('#query', HTMLFormElement), area = find('#query textarea', HTM
 const cancel = find('#cancel', HTMLButtonElement);
 const summary = find('#summary', HTMLElement), rows = find('#rows', HTMLElement);
 
-/** @type {{prefixes: Record<string, string>, completions: string[], fragments: string, line: number, column: number}} */
+/** @type {import('./completion.js').Endpoint & {fragments: string, line: number, column: number}} */
 const settings = JSON.parse(form.dataset.settings ?? '');
 const editor = new Editor(area, settings);
 editor.paint(settings.line, settings.column);
@@ -21,6 +21,7 @@ let shownAddress = location.search;
 
 form.addEventListener('submit', (event) => {
   event.preventDefault();
+  editor.declarePrefixes();
   const parameters = new URLSearchParams();
   new FormData(form, event.submitter).forEach((value, name) => parameters.append(name, String(value)));
   const address = `?${parameters}`;
