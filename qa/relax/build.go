@@ -195,7 +195,8 @@ func (b *builder) writeClasses(ctx context.Context) error {
 	for item := range b.facts.LastItem() + 1 {
 		if item%4096 == 0 && ctx.Err() != nil {
 			return ctx.Err()
-		} else if item > b.facts.LastNode() {
+		}
+		if item > b.facts.LastNode() {
 			classes.Add(uint64(b.facts.LastNode()) + 1) // values are a class of their own
 		} else {
 			classes.Add(uint64(b.facts.Type(item)))

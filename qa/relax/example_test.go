@@ -13,21 +13,21 @@ func Example() {
 	ctx := context.Background()
 	demo, err := catalog.Demo(ctx)
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer demo.Close()
 	dataset := demo.Dataset("demo")
 	searcher, err := dataset.Searcher(ctx)
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	query, err := relax.Parse(`SELECT ?x { ?x demo:birthPlace demo:Germany . ?x "played" "violin" }`, dataset.Prefixes)
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	result, err := searcher.Search(ctx, query, relax.Options{K: 1})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	best := result.Answers[0]
 	fmt.Println(best.Bindings[0])
