@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"errors"
 	"net/url"
 	"slices"
 	"strconv"
@@ -54,8 +55,8 @@ func (s *Server) showDatasets(c echo.Context) error {
 	return show(c, page.Render)
 }
 
-// measure returns the size of a dataset, if that can be had soon. It is asked for
-// once, so that visits to the list put no load on other servers.
+// measure returns the size of a dataset, if that can be had soon. The outcome is
+// kept, so that visits to the list neither wait for other servers nor load them.
 func (d *dataset) measure(ctx context.Context) web.Size {
 	if size := d.size.Load(); size != nil {
 		return *size
@@ -67,7 +68,7 @@ func (d *dataset) measure(ctx context.Context) web.Size {
 	}
 	matches, err := d.Source.Match(ctx, datasources.Pattern{}, datasources.Span{Limit: 1})
 	size := web.Size{Triples: matches.Count, Exact: matches.Exact, Known: err == nil}
-	if err == nil || ctx.Err() == context.DeadlineExceeded {
+	if err == nil || errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		d.size.Store(&size)
 	}
 	return size

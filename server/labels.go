@@ -23,6 +23,7 @@ const (
 	// mostNamingDatasets bounds the datasets that label and complete for the
 	// endpoint over all of them.
 	mostNamingDatasets = 4
+	mostRecentLabels   = 1 << 14
 )
 
 // naming returns those of some datasets in which pages look names up.
@@ -60,9 +61,13 @@ func (s *Server) labels(c echo.Context, datasets ...*dataset) web.Labels {
 	}
 	all = slices.DeleteFunc(all, func(n names) bool { return n.Index == nil })
 	languages := requestedLanguages(c)
+	// A result repeats most of its terms many times.
+	recent := map[rdf.Term][2]string{}
 	return func(term rdf.Term) (label, page string) {
-		if term.Kind() != rdf.IRI {
-			return "", ""
+		if known, ok := recent[term]; ok || term.Kind() != rdf.IRI {
+			return known[0], known[1]
+		} else if len(recent) == mostRecentLabels {
+			clear(recent)
 		}
 		most := int64(-1)
 		for _, n := range all {
@@ -75,6 +80,7 @@ func (s *Server) labels(c echo.Context, datasets ...*dataset) web.Labels {
 				return nil
 			})
 		}
+		recent[term] = [2]string{label, page}
 		return label, page
 	}
 }

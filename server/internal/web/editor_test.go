@@ -89,7 +89,7 @@ func TestLargeTableHasFewElements(t *testing.T) {
 	b.see(".summary b", "100,000 rows")
 	for _, row := range []int{99_999, 50_000, 49_990, 0} {
 		b.eval(fmt.Sprintf(`document.querySelector('.results').scrollTop = %d * 34`, row))
-		b.see(fmt.Sprintf(`tr[aria-rowindex="%d"]`, row+2), fmt.Sprintf(`"%d"`, row))
+		b.until(fmt.Sprintf(`document.querySelector('tr[aria-rowindex="%d"]').textContent === '%d'`, row+2, row))
 		b.until(fmt.Sprintf(`(() => { const row = document.querySelector('tr[aria-rowindex="%d"]').getBoundingClientRect(),
 			view = document.querySelector('.results').getBoundingClientRect(); return row.top >= view.top && row.bottom <= view.bottom + 1 })()`, row+2))
 		if n, _ := strconv.Atoi(b.eval(`String(document.querySelectorAll('tr').length)`)); n < 10 || n > 100 {

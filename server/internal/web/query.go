@@ -121,7 +121,7 @@ func (p *Query) Term(term rdf.Term) Term {
 // A Cell is a term as the editor's script gets it, which is far shorter than its
 // [Term]. assets/table.js draws it as the template "cell" would.
 type Cell struct {
-	Kind   string `json:"k,omitempty"` // "literal", "blank", or none for an IRI
+	Kind   string `json:"k,omitempty"` // "literal", "bare", "blank", or none for an IRI
 	Value  string `json:"v"`
 	Suffix string `json:"s,omitempty"`
 	Label  string `json:"l,omitempty"`
@@ -132,6 +132,9 @@ type Cell struct {
 func (p *Query) Cell(term rdf.Term) *Cell {
 	switch term.Kind() {
 	case rdf.Literal:
+		if isBare(term) {
+			return &Cell{Kind: "bare", Value: term.Value()}
+		}
 		return &Cell{Kind: "literal", Value: term.Value(), Suffix: suffix(p.Prefixes, term)}
 	case rdf.BlankNode:
 		return &Cell{Kind: "blank", Value: term.Value()}

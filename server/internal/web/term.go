@@ -25,6 +25,7 @@ type Term struct {
 	Name    string
 	Suffix  string // after Name, dimmed
 	Literal bool
+	Bare    bool // a literal that needs no quotes
 }
 
 // Text returns the shortest words for the term.
@@ -39,6 +40,8 @@ func (t Term) Text() string {
 func spell(declared map[string]string, term rdf.Term) Term {
 	t := Term{Title: fragments.FormatTerm(term), Literal: term.Kind() == rdf.Literal}
 	switch {
+	case isBare(term):
+		t.Name, t.Bare = term.Value(), true
 	case t.Literal:
 		t.Name, t.Suffix = term.Value(), suffix(declared, term)
 	case term.Kind() == rdf.BlankNode:
@@ -49,6 +52,21 @@ func spell(declared map[string]string, term rdf.Term) Term {
 		t.Prefix, t.Name = abbreviate(declared, term.Value())
 	}
 	return t
+}
+
+var bareForms = map[string]*regexp.Regexp{
+	vocab.XSD + "integer": regexp.MustCompile(`^[-+]?\d+$`),
+	vocab.XSD + "decimal": regexp.MustCompile(`^[-+]?\d*\.\d+$`),
+	vocab.XSD + "boolean": regexp.MustCompile(`^(true|false)$`),
+}
+
+// isBare reports whether a term is a literal that Turtle writes without quotes.
+func isBare(term rdf.Term) bool {
+	if term.Kind() != rdf.Literal {
+		return false
+	}
+	form := bareForms[term.Datatype()]
+	return form != nil && form.MatchString(term.Value())
 }
 
 // suffix returns what follows the text of a literal.
@@ -97,9 +115,10 @@ func (f Frame) Item(term factview.Term) Term {
 	t := spell(f.Dataset.Prefixes, term.RDF())
 	switch t.Label = term.Label; {
 	case t.Literal:
-		if term.Datatype == vocab.XSD+"dateTime" {
+		switch term.Datatype {
+		case vocab.XSD + "dateTime":
 			t.Name = strings.TrimSuffix(t.Name, "T00:00:00Z")
-		} else if term.Datatype == vocab.XSD+"decimal" {
+		case vocab.XSD + "decimal":
 			t.Name = strings.TrimPrefix(t.Name, "+")
 		}
 	case f.Dataset.Local:

@@ -5,7 +5,7 @@ import { split } from './names.js';
 
 /**
  * A term, as Cell in query.go writes it.
- * @typedef {{k?: 'literal' | 'blank', v: string, s?: string, l?: string, p?: string}} Cell
+ * @typedef {{k?: 'literal' | 'bare' | 'blank', v: string, s?: string, l?: string, p?: string}} Cell
  */
 
 /** In pixels, as editor.css sets it. */
@@ -75,6 +75,7 @@ export class Table {
     /** @param {string} text */
     const dim = (text) => make('span', { class: 'dim' }, text);
     if (kind === 'blank') return make('a', {}, dim('_:'), value);
+    if (kind === 'bare') return make('span', { class: 'literal' }, value);
     if (kind === 'literal') {
       return make('a', { title: `"${value}"${suffix}` }, make('span', { class: 'literal' }, '"', make('bdi', {}, value), '"'), dim(suffix));
     }
