@@ -148,9 +148,14 @@ func sameResult(a, b *query.Node) bool {
 func (a *Answerer) present(s *search.Search, w *graph.Walker, readings []*search.Reading, options Options) *Result {
 	if len(readings) == 0 {
 		return &Result{Unknown: s.Runs(s.Content &^ s.Known())}
-	} else if !s.Sound(readings[0]) {
+	}
+	// A sound reading that is nearly as good stands in for a best one that is a guess.
+	const nearly = 1
+	first := slices.IndexFunc(readings, s.Sound)
+	if first < 0 || readings[first].Score < readings[0].Score-nearly {
 		return &Result{Unknown: s.Runs(s.Ignored(readings[0]))}
 	}
+	readings = readings[first:]
 	var all float64
 	var distinct []*search.Reading
 	var beliefs []float64
@@ -169,7 +174,6 @@ func (a *Answerer) present(s *search.Search, w *graph.Walker, readings []*search
 		if i > 0 && beliefs[i] < negligible*all {
 			continue
 		}
-		w.Forget()
 		w.Limit = w.Work + presentWork
 		reading := Reading{Score: beliefs[i] / all, SPARQL: r.Node.SPARQL(w), Graph: describe(s, r), Ignored: s.Runs(s.Ignored(r))}
 		reading.Answers, reading.Total = a.answers(w, r.Node, options.Answers)

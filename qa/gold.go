@@ -42,10 +42,13 @@ func (g gold) has(item facts.Item) bool {
 	return g.items.Has(item) || g.numbers != nil && g.walker.Value(item).Kind == graph.Number && g.hasNumber(g.walker.Value(item).Size)
 }
 
+// The rewards of results that are not quite the answers.
+const ofSuperset, ofNear = 0.3, 0.05
+
 // reward returns 1 if a result is the answers, and a little if it is nearly so or,
 // where answers are partial, if it holds them.
 func (g gold) reward(n *query.Node, partial bool) float64 {
-	const ofSuperset, ofNear, near = 0.3, 0.05, 0.8
+	const near = 0.8 // as F1
 	if n.Ended() {
 		if g.size == 1 && (g.terms[0] == totalOf(n) || n.Kind != query.Exists && g.hasNumber(n.Total)) {
 			return 1

@@ -44,9 +44,9 @@ type round struct {
 }
 
 var rounds = []round{
-	{600, search.Options{Beam: 48, Margin: 8, Lag: 7}, false},
-	{1500, search.Options{Beam: 32, Margin: 6, Lag: 7}, true},
-	{mostExamples, search.Options{Beam: 24, Margin: 5, Lag: 7}, false},
+	{300, search.Options{Beam: 48, Margin: 8, Lag: 7}, false},
+	{800, search.Options{Beam: 32, Margin: 6, Lag: 7}, true},
+	{1200, search.Options{Beam: 24, Margin: 5, Lag: 7}, false},
 	{mostExamples, search.Options{Beam: 24, Margin: 5, Lag: 7}, false},
 }
 
@@ -140,7 +140,7 @@ func (l *lesson) attempt(ctx context.Context, e Example) (o outcome, err error) 
 	if err != nil {
 		return o, ctx.Err() // a question that is too long teaches nothing
 	}
-	w := l.graph.NewWalker(searchWork / 2)
+	w := l.graph.NewWalker(searchWork / 5)
 	s := search.New(q, w, l.model.ranking())
 	readings, err := s.Run(ctx, l.options)
 	if err != nil {
@@ -153,11 +153,11 @@ func (l *lesson) attempt(ctx context.Context, e Example) (o outcome, err error) 
 		rewards[i] = gold.reward(r.Node, l.partial)
 	}
 	best := slices.IndexFunc(rewards, func(reward float64) bool { return reward > 0 })
-	if o.right = best == 0; l.mining && !o.right {
+	if o.right = best == 0 && rewards[0] > ofNear; l.mining && !o.right {
 		o.splits = findSplits(s, w, readings, gold)
 	}
 	if best >= 0 {
-		if o.candidates = l.candidates(s, readings, rewards); l.mining {
+		if o.candidates = l.candidates(s, readings, rewards); l.mining && rewards[best] > ofNear {
 			o.uses = usesOf(l.graph, s, readings[best])
 		}
 	}

@@ -86,11 +86,11 @@ func printAnswers(w io.Writer, in askview.Interpretation) error {
 	for _, answer := range in.Answers {
 		fmt.Fprintln(&text, printable(plainly(answer.Term)))
 		for _, f := range answer.Evidence {
-			line := plainly(f.Subject) + " | " + plainly(f.Predicate) + " | " + plainly(f.Object)
+			parts := []string{plainly(f.Subject) + " | " + plainly(f.Predicate) + " | " + plainly(f.Object)}
 			for _, q := range f.Qualifiers {
-				line += "; " + plainly(q.Predicate) + ": " + plainly(q.Object)
+				parts = append(parts, plainly(q.Predicate)+": "+plainly(q.Object))
 			}
-			fmt.Fprintln(&text, " ", printable(line))
+			fmt.Fprintln(&text, " ", printable(strings.Join(parts, "; ")))
 		}
 		for _, sentence := range answer.Sentences {
 			fmt.Fprintln(&text, "  >", printable(sentence))

@@ -17,6 +17,20 @@ func TestVersion1StaysReadable(t *testing.T) {
 	}
 }
 
+func TestVersion1HasAQuestionModel(t *testing.T) {
+	m, err := Load(Choice{Folder: "testdata/v1"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var weights strings.Builder
+	if err := m.Questions.WriteWeights(&weights); err != nil {
+		t.Fatal(err)
+	}
+	if m.Questions.Phrases() != 2 || !strings.Contains(weights.String(), "1.25\tword-step\twed\t<http://example.org/spouse>\n") {
+		t.Errorf("got %d phrases, and the weights\n%s", m.Questions.Phrases(), &weights)
+	}
+}
+
 func TestWritingLeavesOtherFilesAlone(t *testing.T) {
 	f := Folder(t.TempDir() + "/new/model")
 	if err := f.Create(); err != nil {
@@ -51,6 +65,8 @@ func TestFaultsAreNamed(t *testing.T) {
 		{pathsFile, "\uFEFF{\"version\": 1,\r\n \"alpha\": 0,5}", "paths.json:2:13:"},
 		{pathsFile, `{"version": 1, "beta": "1"}`, `"beta" cannot be a JSON string`},
 		{pathsFile, `{"version": 1, "beta": -1}`, "must be from 0"},
+		{dictionaryFile, "# version 2", "dictionary.tsv:1: the format has version 2"},
+		{rankingFile, "\n0,5\tlabel", `ranking.tsv:2: the weight "0,5"`},
 		{"tokenizer.json", "{}", "give it with --embeddings"},
 		{"other.txt", "", "holds nothing"},
 	} {

@@ -4,6 +4,7 @@ package graph
 
 import (
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/sherd/sherd/facts"
@@ -36,6 +37,8 @@ type Predicate struct {
 	Typing bool
 	// Starts and Ends are set if its name says that it bounds a period.
 	Starts, Ends bool
+	// Nests is set if it puts a thing within another, and so within whatever that is in.
+	Nests bool
 	// Years is set if its name says that its values are years.
 	Years bool
 }
@@ -49,6 +52,8 @@ type Graph struct {
 	Typing, Subclass []facts.Item
 	// Classes lists the items that have instances or subclasses, in ascending order.
 	Classes []facts.Item
+
+	lineages sync.Map // from a class to the Set of its ancestors
 
 	mu       sync.Mutex
 	hubs     map[facts.Item][]Edge // incoming edges
@@ -105,6 +110,8 @@ func (g *Graph) survey(item facts.Item) {
 	if key := words.Key(name); key == "subclass of" || key == "sub class of" {
 		g.Subclass = append(g.Subclass, item)
 	}
+	p.Nests = p.Range == Entity && slices.ContainsFunc([]string{"located in ", "part of ", "is part of ", "contained in "},
+		func(start string) bool { return strings.HasPrefix(words.Key(name)+" ", start) })
 	for _, word := range words.Tokens(name) {
 		p.Starts = p.Starts || slices.Contains([]string{"start", "begin", "since", "from"}, word.Text)
 		p.Years = p.Years || word.Text == "year"

@@ -18,7 +18,7 @@ type Edge struct {
 const (
 	// The incoming edges of an item in hubSize facts or more are kept between
 	// questions, up to mostHubEdges in all.
-	hubSize      = 512
+	hubSize      = 32
 	mostHubEdges = 2 << 20
 	// largestHub is the most facts that are read to find an item's incoming edges.
 	largestHub = 1 << 20
@@ -36,13 +36,11 @@ type Walker struct {
 
 	incoming map[facts.Item][]Edge
 	values   map[facts.Item]Value
-	within   map[[2]facts.Item]bool
 }
 
 // NewWalker returns a walker that may read about so many facts.
 func (g *Graph) NewWalker(limit int) *Walker {
-	return &Walker{Graph: g, Limit: limit,
-		incoming: map[facts.Item][]Edge{}, values: map[facts.Item]Value{}, within: map[[2]facts.Item]bool{}}
+	return &Walker{Graph: g, Limit: limit, incoming: map[facts.Item][]Edge{}, values: map[facts.Item]Value{}}
 }
 
 // Spent reports whether the walker has reached its limit. What it has returned
@@ -65,7 +63,8 @@ func (w *Walker) Value(item facts.Item) Value {
 
 // Edges calls each for the edges along a step, asserted or not.
 func (w *Walker) Edges(item facts.Item, step Step, each func(Edge)) {
-	if w.Work++; w.Spent() {
+	const lookup = 4 // a search costs about as much as reading so many facts
+	if w.Work += lookup; w.Spent() {
 		return
 	}
 	if !step.Inverse {
@@ -77,11 +76,12 @@ func (w *Walker) Edges(item facts.Item, step Step, each func(Edge)) {
 		}
 		return
 	}
-	if _, other := w.Index.Frequency(item); other > largestHub {
-		w.Work = w.Limit
-		return
-	}
 	edges := w.into(item)
+	if edges == nil {
+		if _, other := w.Index.Frequency(item); other > largestHub {
+			w.Work = w.Limit
+		}
+	}
 	for _, e := range edges[firstWith(edges, step.Predicate):firstWith(edges, step.Predicate+1)] {
 		w.Work++
 		each(e)
@@ -184,7 +184,7 @@ func (w *Walker) Exits(set Set) []Exit {
 		}
 		for edges := w.into(item); len(edges) > 0; {
 			end := firstWith(edges, edges[0].Predicate+1)
-			qualified := slices.ContainsFunc(edges[:min(end, hubSize)], func(e Edge) bool { return e.Qualified })
+			qualified := slices.ContainsFunc(edges[:min(end, mostOwn)], func(e Edge) bool { return e.Qualified })
 			exits, edges = append(exits, Exit{Step: Step{edges[0].Predicate, true}, Qualified: qualified}), edges[end:]
 		}
 	}
@@ -199,62 +199,3 @@ func (w *Walker) Exits(set Set) []Exit {
 	}
 	return merged
 }
-
-// IsA reports whether an item is an instance of a class or of a subclass.
-func (w *Walker) IsA(item, class facts.Item) (is bool) {
-	for _, predicate := range w.Typing {
-		w.Others(item, Step{Predicate: predicate}, func(own facts.Item) {
-			if !is {
-				key := [2]facts.Item{own, class}
-				var known bool
-				if is, known = w.within[key]; !known {
-					is = slices.Contains(w.closure(own, false), class)
-					w.within[key] = is
-				}
-			}
-		})
-	}
-	return is
-}
-
-// closure returns a class with all its superclasses, or all its subclasses.
-func (w *Walker) closure(class facts.Item, down bool) []facts.Item {
-	all, seen := []facts.Item{class}, map[facts.Item]bool{class: true}
-	for i := 0; i < len(all); i++ {
-		for _, predicate := range w.Subclass {
-			w.Others(all[i], Step{predicate, down}, func(next facts.Item) {
-				if !seen[next] {
-					seen[next], all = true, append(all, next)
-				}
-			})
-		}
-	}
-	return all
-}
-
-// Instances returns the instances of a class and of its subclasses.
-func (w *Walker) Instances(class facts.Item) Set {
-	var all []facts.Item
-	classes := NewSet(w.closure(class, true))
-	for _, predicate := range w.Typing {
-		all = append(all, w.Follow(classes, Step{predicate, true})...)
-	}
-	return NewSet(all)
-}
-
-// Peers returns some items of the same class as an item.
-func (w *Walker) Peers(item facts.Item) (peers Set) {
-	const most = 16
-	class := w.Index.Type(item)
-	list := w.Index.Facts(class, 0)
-	for i, n := int64(0), min(list.Len(), most); i < n; i++ {
-		if f := w.Index.Fact(list.At(i * list.Len() / n)); f.Object == class && w.Predicates[f.Predicate].Typing {
-			peers = append(peers, f.Subject)
-		}
-	}
-	return NewSet(peers)
-}
-
-// Forget drops the conclusions that a spent walker may have drawn from part of
-// the facts. Call it before raising the Limit.
-func (w *Walker) Forget() { clear(w.within) }

@@ -37,6 +37,9 @@ func (l *Lexicon) With(key string) []*Sense { return l.byKey[key] }
 // Keys returns the forms under which a folded word is indexed.
 func Keys(word string) []string {
 	keys := []string{words.Stem(word)}
+	if word == "people" { // the one common plural that WordNet lacks
+		keys = append(keys, "person")
+	}
 	for _, lemma := range grammar.Lemmas(word) {
 		if key := words.Stem(lemma); !slices.Contains(keys, key) {
 			keys = append(keys, key)
@@ -70,7 +73,7 @@ func NewLexicon(g *graph.Graph) *Lexicon {
 }
 
 func (l *Lexicon) addNames(g *graph.Graph, item facts.Item, meaning Sense) {
-	const ofAlias = 0.85
+	const ofAlias, ofDescription, mostDescribing = 0.85, 0.4, 16
 	var seen []string
 	add := func(name string, confidence float64) {
 		// What a name has in brackets, such as a unit, is seldom said.
@@ -88,6 +91,13 @@ func (l *Lexicon) addNames(g *graph.Graph, item facts.Item, meaning Sense) {
 	}
 	if name := words.FromIRI(g.Index.Term(item).Value()); !strings.ContainsAny(name, "0123456789") {
 		add(name, ofAlias)
+	}
+	// A predicate that has no other names makes do with the words that describe it.
+	if meaning.Class == 0 && len(g.Index.Aliases(item, "en")) == 0 {
+		described := words.Tokens(g.Index.Description(item, "en"))
+		for _, word := range described[:min(len(described), mostDescribing)] {
+			add(word.Text, ofDescription)
+		}
 	}
 }
 

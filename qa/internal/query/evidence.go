@@ -12,31 +12,24 @@ const mostCounted = 10
 
 // Evidence returns the facts of one way in which an item of the Set got there.
 func (n *Node) Evidence(w *graph.Walker, item facts.Item) []facts.FactID {
-	if n.Parent == nil {
+	// The item is 0 if the walker was spent before it found the step before.
+	if n.Parent == nil || item == 0 {
 		return nil
 	}
 	var own []facts.FactID
 	from, before := item, n.Parent
 	switch n.Kind {
 	case Follow:
-		n.edges(w, item, n.Step.Reverse(), func(e graph.Edge) {
-			if own == nil && n.Parent.Set.Has(e.Other) {
-				own, from = []facts.FactID{e.Fact}, e.Other
-			}
-		})
+		own, from = n.back(w, item, n.Parent.Set)
 	case Qualifier:
-		before = n.Parent.Parent
+		from, before = 0, n.Parent.Parent
 		n.qualifiers(w, func(start facts.Item, e graph.Edge, value facts.Item) {
 			if own == nil && value == item {
 				own, from = []facts.FactID{e.Fact}, start
 			}
 		})
 	case Having:
-		w.Edges(item, n.Step.Reverse(), func(e graph.Edge) {
-			if own == nil && n.Things.Has(e.Other) {
-				own = []facts.FactID{e.Fact}
-			}
-		})
+		own, _ = n.back(w, item, *n.Things)
 	case Extreme, Compare, Sum, Average:
 		own = n.measured(w, item)
 		if n.Things != nil {
@@ -46,6 +39,22 @@ func (n *Node) Evidence(w *graph.Walker, item facts.Item) []facts.FactID {
 		return classified(w, item)
 	}
 	return append(before.Evidence(w, from), own...)
+}
+
+// back returns the facts by which the Step led to an item, and where in a set they begin.
+func (n *Node) back(w *graph.Walker, item facts.Item, starts graph.Set) (path []facts.FactID, start facts.Item) {
+	if n.Repeated {
+		for start = item; path == nil || !starts.Has(start); start = n.arrivals[start].Other {
+			path = slices.Insert(path, 0, n.arrivals[start].Fact)
+		}
+		return path, start
+	}
+	n.edges(w, item, n.Step.Reverse(), func(e graph.Edge) {
+		if path == nil && starts.Has(e.Other) {
+			path, start = []facts.FactID{e.Fact}, e.Other
+		}
+	})
+	return path, start
 }
 
 // measured returns the facts that give an item its measure.

@@ -9,7 +9,7 @@ import (
 )
 
 // conditional reports whether a Follow makes demands on qualifiers.
-func (op Op) conditional() bool { return op.Year != 0 || op.Things != nil }
+func (op Op) conditional() bool { return op.Kind == Follow && (op.Year != 0 || op.Things != nil) }
 
 // edges calls each for the edges of an item that a Follow may take.
 func (op Op) edges(w *graph.Walker, item facts.Item, step graph.Step, each func(graph.Edge)) {

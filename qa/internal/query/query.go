@@ -44,6 +44,7 @@ func (k Kind) String() string {
 type Op struct {
 	Kind             Kind
 	Counted, OrEqual bool
+	Repeated         bool // a Follow or a Having takes its Step one or more times
 	Sign             int8
 	Year             int16
 	Step, Via        graph.Step
@@ -62,6 +63,8 @@ type Node struct {
 	// Total is the result of Count, Sum or Average, and 1 if Exists holds.
 	Total float64
 
+	// arrivals has the last edge to each item of a Repeated step, seen from that item.
+	arrivals map[facts.Item]graph.Edge
 	children map[Op]*Node
 }
 
@@ -82,7 +85,6 @@ func (n *Node) Then(w *graph.Walker, op Op) *Node {
 	child = &Node{Op: op, Parent: n}
 	if child.evaluate(w); w.Spent() {
 		child = nil
-		w.Forget()
 	}
 	w.Limit = limit
 	if n.children == nil {
@@ -100,11 +102,7 @@ func (n *Node) evaluate(w *graph.Walker) {
 	case Instances:
 		n.Set = w.Instances(n.Class)
 	case Follow:
-		var reached []facts.Item
-		for _, item := range from {
-			n.edges(w, item, n.Step, func(e graph.Edge) { reached = append(reached, e.Other) })
-		}
-		n.Set = graph.NewSet(reached)
+		n.Set = n.follow(w, from)
 	case Qualifier:
 		var values []facts.Item
 		n.qualifiers(w, func(_ facts.Item, _ graph.Edge, value facts.Item) { values = append(values, value) })
@@ -116,7 +114,7 @@ func (n *Node) evaluate(w *graph.Walker) {
 	case Except:
 		n.Set = from.Where(func(item facts.Item) bool { return !n.Things.Has(item) })
 	case Having:
-		n.Set = w.Follow(*n.Things, n.Step).Where(from.Has)
+		n.Set = n.follow(w, *n.Things).Where(from.Has)
 	case Extreme:
 		n.Set = n.extremes(w, from)
 	case Compare:
@@ -130,6 +128,25 @@ func (n *Node) evaluate(w *graph.Walker) {
 	case Sum, Average:
 		n.total(w)
 	}
+}
+
+func (n *Node) follow(w *graph.Walker, from graph.Set) graph.Set {
+	var reached []facts.Item
+	if !n.Repeated {
+		for _, item := range from {
+			n.edges(w, item, n.Step, func(e graph.Edge) { reached = append(reached, e.Other) })
+		}
+		return graph.NewSet(reached)
+	}
+	n.arrivals, reached = map[facts.Item]graph.Edge{}, slices.Clone(from)
+	for i := 0; i < len(reached); i++ {
+		n.edges(w, reached[i], n.Step, func(e graph.Edge) {
+			if _, seen := n.arrivals[e.Other]; !seen {
+				n.arrivals[e.Other], reached = graph.Edge{Other: reached[i], Fact: e.Fact}, append(reached, e.Other)
+			}
+		})
+	}
+	return graph.NewSet(reached[len(from):])
 }
 
 // total adds up the numbers that Step leads to. Equal values of different items

@@ -90,11 +90,17 @@ func (s *writer) things(set graph.Set) string {
 	return v
 }
 
-func (s *writer) step(from string, step graph.Step, to string) {
-	if step.Inverse {
+func (s *writer) step(from string, step graph.Step, to string) { s.path(from, Op{Step: step}, to) }
+
+func (s *writer) path(from string, op Op, to string) {
+	if op.Step.Inverse {
 		from, to = to, from
 	}
-	s.line("%s %s %s .", from, s.Index.Predicate(step.Predicate).Direct, to)
+	repeat := ""
+	if op.Repeated {
+		repeat = "+"
+	}
+	s.line("%s %s%s %s .", from, s.Index.Predicate(op.Step.Predicate).Direct, repeat, to)
 }
 
 func (s *writer) either(predicates []facts.Item) string {
@@ -140,7 +146,7 @@ func (s *writer) pattern(n *Node, suffix string) string {
 		if from := s.source(n.Parent, suffix); n.conditional() {
 			s.statement(n, from, x)
 		} else {
-			s.step(from, n.Step, x)
+			s.path(from, n.Op, x)
 		}
 	case Qualifier:
 		from, to := s.source(n.Parent.Parent, suffix), "?"+n.Parent.Variable()+suffix
@@ -170,7 +176,7 @@ func (s *writer) filter(n *Node, x string) {
 			s.line("FILTER(!sameTerm(%s, %s))", x, s.Index.Term(item))
 		}
 	case Having:
-		s.step(s.things(*n.Things), n.Step, x)
+		s.path(s.things(*n.Things), n.Op, x)
 	case Compare:
 		size, bound := s.size(n, x), strconv.FormatFloat(n.Number, 'f', -1, 64)
 		if n.Things != nil {

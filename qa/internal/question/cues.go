@@ -153,3 +153,8 @@ var temporal = strings.Fields("first last late latest early earliest old young n
 func (w Word) Temporal() bool {
 	return slices.Contains(temporal, w.Lemma) || slices.Contains(temporal, w.Text)
 }
+
+var quantities = strings.Fields("most least fewest more less fewer over")
+
+// Quantity reports whether a word can speak of a number of things: "the most films".
+func (w Word) Quantity() bool { return slices.Contains(quantities, w.Text) }

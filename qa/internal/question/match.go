@@ -51,7 +51,10 @@ func (q *Question) keysOf(i int) map[string]float64 {
 	for tag, factor := range map[string]float64{w.Tag: 1, "": otherTag} {
 		for _, r := range grammar.Related(w.Text, tag) {
 			if key := words.Stem(r.Word); !strings.Contains(key, " ") && q.Content.Has(i) {
-				keys[key] = max(keys[key], factor*closeness[r.Kind]*(1-perSense*float64(r.Sense-1)))
+				weight := factor * closeness[r.Kind] * (1 - perSense*float64(r.Sense-1))
+				if keys[key] = max(keys[key], weight); r.Kind == grammar.Synonym && phrases.Root(r.Word) != "" {
+					keys[phrases.Root(r.Word)] = max(keys[phrases.Root(r.Word)], weight*ofRoot)
+				}
 			}
 		}
 	}

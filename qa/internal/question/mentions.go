@@ -90,20 +90,25 @@ func (q *Question) search(ctx context.Context, g *graph.Graph, linker *link.Link
 
 func (q *Question) addMentions(g *graph.Graph, mask Mask, candidates []link.Candidate, origin bool) {
 	const leastSimilarity, mostLoose = 0.45, 3
-	first, loose := len(q.Mentions), 0
+	first, loose, closest := len(q.Mentions), 0, 0.0
+	for _, c := range candidates {
+		if !g.Index.IsPredicate(c.Item) {
+			closest = max(closest, c.Similarity)
+		}
+	}
 	for _, c := range candidates {
 		// No query can name a blank node.
 		if g.Index.IsPredicate(c.Item) || c.Similarity < leastSimilarity || g.Index.Term(c.Item).Kind() == rdf.BlankNode {
 			continue
 		}
-		if c.Similarity < exact {
+		if c.Similarity < min(closest, exact) {
 			if loose++; loose > mostLoose {
 				continue
 			}
 		}
 		subject, other := g.Index.Frequency(c.Item)
 		q.Mentions = append(q.Mentions, Mention{
-			Mask: mask, Things: &graph.Set{c.Item}, Similarity: c.Similarity, Lag: candidates[0].Score - c.Score,
+			Mask: mask, Things: &graph.Set{c.Item}, Similarity: c.Similarity, Lag: candidates[0].Score - c.Score + closest - c.Similarity,
 			Fame: math.Log1p(float64(subject + other)), Class: g.IsClass(c.Item), Value: !g.Index.IsEntity(c.Item), Origin: origin,
 		})
 	}

@@ -158,7 +158,9 @@ func (q *Question) Runs(m Mask) (runs []string) {
 
 // light words frame a request, and say nothing of what is wanted.
 var light = strings.Fields(`give tell show list name named called find please many much number know us can will ever currently
-	exist get got one ones kind type sort mr mrs ms dr`)
+	exist get got one ones kind type sort`)
+
+var titles = strings.Fields("mr mrs ms dr prof")
 
 func (q *Question) parse(names []grammar.Span) {
 	q.tree = grammar.Parse(q.Text, names...)
@@ -171,7 +173,7 @@ func (q *Question) parse(names []grammar.Span) {
 			w.Lemma = node.Lemma
 		}
 		q.ofNode[w.node] |= Bit(i)
-		if !words.IsStop(w.Text) && node.Tag != "AUX" && !slices.Contains(light, w.Text) || q.Capitals.Has(i) && !words.IsStop(w.Text) {
+		if !words.IsStop(w.Text) && !slices.Contains(titles, w.Text) && (q.Capitals.Has(i) || node.Tag != "AUX" && !slices.Contains(light, w.Text)) {
 			q.Content |= Bit(i)
 		}
 	}

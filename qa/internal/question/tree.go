@@ -100,6 +100,10 @@ func (q *Question) findFocus() {
 	if q.Wh == "where" || q.Wh == "when" || common == 0 {
 		return
 	}
+	// In "which Picasso is dearest", a name stands for the things that it implies.
+	if q.Wh == "which" && q.Names.Has(wh+1) && wh+2 < len(q.Words) && (q.tree[q.Words[wh+1].node].Is("nsubj", "obj") || !q.Content.Has(wh+2)) {
+		return
+	}
 	next := (common &^ Range(0, wh+1)).First()
 	if next >= len(q.Words) {
 		next = common.First()

@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/sherd/sherd/facts"
@@ -117,6 +118,8 @@ func (s *Search) move(t *linear.Tally, r *Reading, m *Move) {
 		s.measure(t, r, m)
 	case query.Follow:
 		s.hop(t, r, m)
+	case query.Qualifier:
+		t.Add(fEnding, none, none, one(s.walker.Predicates[m.Op.Step.Predicate].Ends))
 	}
 	if m.Cues != 0 && m.Op.Kind != query.Follow {
 		if join(m.Cues.First(), aCue); m.Op.Kind == query.Complement {
@@ -222,6 +225,7 @@ func (s *Search) hop(t *linear.Tally, r *Reading, m *Move) {
 	t.Add(fConditional, none, none, one(m.Op.Things != nil))
 	t.Add(fSteps, s.symbol(r.last), step, 1)
 	t.Add(fTypeStep, s.typeOf(r.Node), step, 1)
+	t.Add(fSpread, none, none, max(0, math.Log10(float64(len(r.Node.Set)))-1.5))
 	t.Add(fHops, counts[r.hops], none, 1)
 	if same := m.Word >= 0 && s.Words[m.Word].Cue == question.Sameness; r.hops > 0 && m.Op.Step == r.last.Reverse() {
 		t.Add(fBack, aCue, none, one(same))
@@ -236,7 +240,9 @@ func (s *Search) hop(t *linear.Tally, r *Reading, m *Move) {
 			direction = backward
 		}
 		role := s.arc(r.at, m.Word).role
-		if m.Relation != nil && m.Relation.Listed && role == none {
+		if listed := m.Relation != nil && m.Relation.Listed; listed && slices.Contains(m.Relation.Light, "of") && role == linear.S("owner") {
+			role = linear.S("object") // a path for "uncle of" leads from the uncle
+		} else if listed && role == none {
 			role = aListed
 		}
 		t.Add(fRole, role, direction, 1)
@@ -268,6 +274,7 @@ func (s *Search) measure(t *linear.Tally, r *Reading, m *Move) {
 	step, p := s.symbol(m.Op.Step), s.walker.Predicates[m.Op.Step.Predicate]
 	t.Add(fShare, none, none, m.share)
 	t.Add(fVia, none, none, one(m.Op.Via.Predicate != 0))
+	t.Add(fVia, aPredicate, none, one(m.Op.Via.Predicate != 0 && m.Relation != nil && m.Relation.Path[0].Predicate == m.Op.Via.Predicate))
 	t.Add(fCounted, none, none, one(m.Op.Counted))
 	t.Add(fCounted, aClass, none, one(m.Op.Counted && m.Class != nil))
 	t.Add(fSingle, none, none, one(len(r.Node.Set) == 1 && m.Op.Kind == query.Extreme))
@@ -275,6 +282,11 @@ func (s *Search) measure(t *linear.Tally, r *Reading, m *Move) {
 		return
 	}
 	cue := m.Cues.First()
+	// A superlative speaks of the next word: the thing itself, or what is measured.
+	if next := cue + 1; m.Op.Kind == query.Extreme && next < len(s.Words) {
+		t.Add(fCueApart, none, none, one((s.Content&^s.Names&^m.Words()&^r.vertex).Has(next) || r.guessed == next))
+	}
+	t.Add(fBareQuantity, none, none, one(s.Words[cue].Quantity() && m.Word < 0 && !m.Op.Counted))
 	t.Add(fTimely, none, none, one(s.Words[cue].Temporal() != (p.Range == graph.Date || p.Years)))
 	if m.Word < 0 || m.Word == cue {
 		t.Add(fCueStep, s.lemmas[cue], step, 1)
@@ -296,11 +308,17 @@ func (s *Search) outcome(t *linear.Tally, r *Reading) {
 		subject, other := s.walker.Index.Frequency(set[0])
 		t.Add(fVague, none, none, math.Log1p(float64(subject+other))/10)
 	}
+	if r.Op.Kind == query.Extreme {
+		t.Add(fTies, none, none, math.Log(float64(len(r.Node.Set))))
+	}
+	if r.Op.Kind == query.Complement {
+		t.Add(fIdle, kinds[r.Op.Kind], none, one(len(r.Before.Node.Set) > 0 && !s.walker.IsA(r.Before.Node.Set[0], r.Op.Class)))
+	}
 	if r.excepted {
 		t.Add(fExcept, none, none, 1)
 		t.Add(fExcept, aCue, none, one(s.With(question.Sameness) != 0))
 	}
-	if r.Op.Kind == query.Having || r.Op.Kind == query.Compare {
+	if r.Op.Kind == query.Having || r.Op.Kind == query.Compare || r.Op.Kind == query.Extreme && len(r.Node.Set) > 1 {
 		t.Add(fIdle, kinds[r.Op.Kind], none, one(len(r.Node.Set) == len(r.Before.Node.Set) && s.Wh != "whether"))
 	}
 }
@@ -324,6 +342,8 @@ func (s *Search) whole(t *linear.Tally, r *Reading) {
 	}
 	t.Add(fEndsImplied, none, none, one(r.hops > 1 && r.vertex == 0))
 	set := r.Node.Set
+	// A "no" that rests on an implied relation may only mean that another was meant.
+	t.Add(fImpliedNo, none, none, one(r.Node.Kind == query.Exists && len(set) == 0 && (r.implicit > 0 || r.Op.Kind == query.Having && r.Word < 0)))
 	if r.Node.Kind == query.Count {
 		t.Add(fCounts, none, none, one(len(set) > 0 && s.walker.Value(set[0]).Kind == graph.Number))
 		t.Add(fCounts, aClass, none, one(r.vertex != 0 && r.Before.Class == nil && r.Before.Relation == nil && r.Before.Op.Kind == query.Follow))

@@ -19,6 +19,9 @@ func (s *Search) proposeMeasures(r *Reading) {
 		case w.Cue == question.Superlative && r.Op.Kind != query.Named && r.Op.Kind != query.Extreme && r.extremes < mostExtremes:
 			m.Op.Kind = query.Extreme
 			s.offerMeasured(r, m)
+		case w.Cue == question.Negation && several:
+			m.Op = query.Op{Kind: query.Compare, Sign: -1, Number: 1}
+			s.offerMeasured(r, m)
 		case w.Cue == question.Summing && several:
 			m.Op = query.Op{Kind: query.Sum}
 			s.offerMeasured(r, m)
@@ -53,11 +56,12 @@ func (s *Search) offerComparisons(r *Reading, m Move, cue int) {
 func (s *Search) offerMeasured(r *Reading, m Move) {
 	cue := s.Words[m.Cues.First()]
 	total := m.Op.Kind == query.Sum || m.Op.Kind == query.Average
-	counts := !total && m.Mention == nil && (slices.Contains([]string{"most", "least", "fewest", "more", "less", "fewer", "over"}, cue.Text) ||
+	lacks := cue.Cue == question.Negation // "has no" is a count below one
+	counts := !total && m.Mention == nil && (lacks || cue.Quantity() ||
 		m.Cues.First()+1 < len(s.Words) && s.Words[m.Cues.First()+1].Text == "number")
 	offer := func(m Move) {
 		p := s.walker.Predicates[m.Op.Step.Predicate]
-		if m.Op.Step.Inverse || p.Range != graph.Number && (p.Range != graph.Date || total) ||
+		if lacks || m.Op.Step.Inverse || p.Range != graph.Number && (p.Range != graph.Date || total) ||
 			m.Op.Things != nil && !measurable(s.walker, m.Op) {
 			return
 		}
@@ -70,7 +74,7 @@ func (s *Search) offerMeasured(r *Reading, m Move) {
 	for _, exit := range s.exitsOf(r.Node) {
 		m.Op.Step, m.share = exit.Step, exit.Share
 		offer(m)
-		if p := s.walker.Predicates[exit.Predicate]; !exit.Inverse && p.Range != graph.Entity || p.Typing {
+		if p := s.walker.Predicates[exit.Predicate]; !exit.Inverse && p.Range != graph.Entity && !lacks || p.Typing {
 			continue
 		}
 		if counted := m; counts {
@@ -80,7 +84,7 @@ func (s *Search) offerMeasured(r *Reading, m Move) {
 				s.offerWithClasses(r, choice.Move, ^question.Range(0, m.Cues.First()))
 			}
 		}
-		if far := m; !exit.Inverse {
+		if far := m; !exit.Inverse && !lacks {
 			for _, next := range s.walker.Exits(s.walker.Follow(r.Node.Set.Sample(4), exit.Step).Sample(4)) {
 				far.Op.Via, far.Op.Step = exit.Step, next.Step
 				offer(far)

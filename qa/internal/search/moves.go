@@ -51,12 +51,17 @@ func (m *Move) Words() question.Mask {
 }
 
 func (s *Search) score(r *Reading, m *Move) float64 {
+	s.scorings++
 	t := linear.Tally{Weights: s.weights, Score: r.sum}
 	s.move(&t, r, m)
 	return t.Score
 }
 
-func (s *Search) offer(r *Reading, m Move) { s.moves = append(s.moves, scored{m, r, s.score(r, &m)}) }
+func (s *Search) offer(r *Reading, m Move) {
+	if s.scorings < mostScorings {
+		s.moves = append(s.moves, scored{m, r, s.score(r, &m)})
+	}
+}
 
 // offerWithClasses offers a move with each class that the question has left.
 func (s *Search) offerWithClasses(r *Reading, m Move, within question.Mask) {
@@ -103,7 +108,7 @@ func (s *Search) proposeStarts(r *Reading) {
 
 func (s *Search) exitsOf(n *query.Node) []graph.Exit {
 	exits, known := s.exits[n]
-	if !known {
+	if !known && n != nil {
 		exits = s.walker.Exits(n.Set)
 		s.exits[n] = exits
 	}
@@ -112,6 +117,9 @@ func (s *Search) exitsOf(n *query.Node) []graph.Exit {
 
 // aligned returns a move with its best few choices of words, and with none.
 func (s *Search) aligned(r *Reading, m Move, kept int) []scored {
+	if s.scorings >= mostScorings {
+		return nil
+	}
 	var choices []scored
 	add := func(m Move) { choices = append(choices, scored{m, r, s.score(r, &m)}) }
 	// The cue of a measure may name its predicate too: "longest".
@@ -169,19 +177,47 @@ func (s *Search) proposeHops(r *Reading) {
 			s.offerConditional(r, m)
 		}
 	}
+	for _, step := range s.wanting(r) {
+		if !slices.ContainsFunc(exits, func(own graph.Exit) bool { return own.Step == step }) {
+			s.offerHop(r, Move{Op: query.Op{Kind: query.Follow, Step: step}, Word: -1, absent: true})
+		}
+	}
+}
+
+// wanting returns steps that may be asked for even if they lead nowhere, since the
+// answer is then "none": those that things of the same class have, and the one that
+// the question's focus plainly names.
+func (s *Search) wanting(r *Reading) (steps []graph.Step) {
 	if r.Op.Kind == query.Named || r.Op.Kind == query.Extreme {
-		// What things of its kind have, and it lacks, is answered with "none".
 		for _, exit := range s.walker.Exits(s.walker.Peers(r.Node.Set[0])) {
-			if !slices.ContainsFunc(exits, func(own graph.Exit) bool { return own.Step == exit.Step }) {
-				s.offerHop(r, Move{Op: query.Op{Kind: query.Follow, Step: exit.Step}, Word: -1, absent: true})
+			steps = append(steps, exit.Step)
+		}
+	}
+	if s.asked.Predicate != 0 && r.hops > 0 && !r.Used.Has(s.Focus) && !slices.Contains(steps, s.asked) {
+		steps = append(steps, s.asked)
+	}
+	return steps
+}
+
+// askedFor returns the predicate whose label is the question's focus, if that is no class.
+func (s *Search) askedFor() (step graph.Step) {
+	for predicate, matches := range s.Relations {
+		for _, m := range matches {
+			if m.Head == s.Focus && m.Strength == 1 && !m.Listed && m.Mask&s.classWords == 0 && predicate > step.Predicate {
+				step.Predicate = predicate
 			}
 		}
 	}
+	return step
 }
 
 func (s *Search) offerHop(r *Reading, m Move) {
 	toEntities := m.Op.Step.Inverse || s.walker.Predicates[m.Op.Step.Predicate].Range == graph.Entity
 	for _, choice := range s.aligned(r, m, 2) {
+		// A step from very many things is too costly to try on a guess.
+		if len(r.Node.Set) > manyThings && !s.knows(&choice.Move) {
+			continue
+		}
 		if choice.Word >= 0 || !m.absent && r.implicit < 2 {
 			s.moves = append(s.moves, choice)
 		}
@@ -243,7 +279,7 @@ func (s *Search) others(r *Reading) (others []*question.Mention) {
 }
 
 func (s *Search) proposeQualifiers(r *Reading) {
-	if r.Node.Kind != query.Follow || !slices.ContainsFunc(s.exitsOf(r.Before.Node), func(e graph.Exit) bool { return e.Step == r.last && e.Qualified }) ||
+	if r.Node.Kind != query.Follow || r.Node.Repeated || !slices.ContainsFunc(s.exitsOf(r.Before.Node), func(e graph.Exit) bool { return e.Step == r.last && e.Qualified }) ||
 		len(r.Before.Node.Set) > 100 {
 		return
 	}
@@ -267,7 +303,7 @@ func (s *Search) proposeConditions(r *Reading) {
 		if r.Op.Kind == query.Instances {
 			continue // the same as a hop from the mention
 		}
-		for _, exit := range s.exitsOf(r.Node.Chain()[0].Parent.Then(s.walker, query.Op{Kind: query.Named, Things: mention.Things})) {
+		for _, exit := range s.exitsOf(s.root.Then(s.walker, query.Op{Kind: query.Named, Things: mention.Things})) {
 			if slices.ContainsFunc(own, func(e graph.Exit) bool { return e.Step == exit.Reverse() }) {
 				m := Move{Op: query.Op{Kind: query.Having, Step: exit.Step, Things: mention.Things}, Word: -1, Mention: mention}
 				s.moves = append(s.moves, s.aligned(r, m, 1)...)
@@ -275,7 +311,7 @@ func (s *Search) proposeConditions(r *Reading) {
 		}
 	}
 	if s.Wh == "whether" && r.Op.Kind == query.Named {
-		s.offerWithClasses(r, Move{Op: query.Op{Kind: query.OfClass}, Word: -1}, anywhere)
+		s.offerWithClasses(r, Move{Op: query.Op{Kind: query.OfClass}, Word: -1}, ^question.Range(0, r.at))
 	}
 	for i := range s.Bounds {
 		if b := &s.Bounds[i]; b.Mask&r.Used == 0 && slices.ContainsFunc(own, func(e graph.Exit) bool { return e.Step == b.Path[0] }) {

@@ -29,10 +29,13 @@ type Options struct {
 }
 
 const (
-	mostMoves = 7
-	mostHops  = 4
+	mostMoves  = 7
+	mostHops   = 4
+	manyThings = 1000
 	// triesPerPlace bounds the moves that are evaluated to fill the beam.
 	triesPerPlace = 10
+	// mostScorings bounds the moves that are thought of for one question.
+	mostScorings = 100_000
 	// gainPerWord is about the most that using one more word adds to a score.
 	gainPerWord = 3
 )
@@ -64,13 +67,16 @@ type Search struct {
 	weights *linear.Weights
 
 	classWords question.Mask
+	asked      graph.Step
 	lemmas     []linear.Symbol
 	symbols    map[graph.Step]linear.Symbol
 	exits      map[*query.Node][]graph.Exit
 	types      map[*query.Node]facts.Item
 	bags       map[bagKey]float64
 	arcs       map[[2]int]arc
+	root       query.Node
 	moves      []scored
+	scorings   int
 }
 
 type scored struct {
@@ -91,13 +97,14 @@ func New(q *question.Question, w *graph.Walker, weights *linear.Weights) *Search
 			s.classWords |= class.Mask
 		}
 	}
+	s.asked = s.askedFor()
 	return s
 }
 
 // Run returns the complete readings, best first. It returns what it has once the
 // walker is spent.
 func (s *Search) Run(ctx context.Context, options Options) (complete []*Reading, err error) {
-	beam, best := []*Reading{{Node: &query.Node{}, at: -1, guessed: -1}}, -1e9
+	beam, best := []*Reading{{Node: &s.root, at: -1, guessed: -1}}, -1e9
 	for length := 0; length < mostMoves && len(beam) > 0; length++ {
 		s.moves = s.moves[:0]
 		for _, r := range beam {
@@ -181,6 +188,11 @@ func (s *Search) apply(from *Reading, m Move) []*Reading {
 	for _, step := range m.Through {
 		then(query.Op{Kind: query.Follow, Step: step})
 	}
+	// All that is in a country is in it, however deep; but a city's place is only the
+	// next one up, unless the question says what it is after.
+	if plain := m.Op.Kind == query.Follow && m.Op.Year == 0 && m.Op.Things == nil; s.walker.Predicates[m.Op.Step.Predicate].Nests {
+		m.Op.Repeated = m.Op.Kind == query.Having || plain && (m.Op.Step.Inverse || m.Class != nil || s.Wh == "whether")
+	}
 	then(m.Op)
 	if m.Class != nil && m.Op.Class == 0 && n != nil {
 		// A name keeps its node if its class word only confirms it.
@@ -260,7 +272,9 @@ func (s *Search) after(from *Reading, m Move, n *query.Node) *Reading {
 func (s *Search) finished(r *Reading) *Reading {
 	if s.Wh == "whether" {
 		test := r.Op.Kind == query.Among || r.Op.Kind == query.Having || r.Op.Kind == query.Compare || r.Op.Kind == query.OfClass
-		if !test && (len(s.Words) < 2 || s.Words[1].Text != "there") || r.Node.Ended() {
+		existential := r.Op.Kind != query.Named &&
+			slices.ContainsFunc(s.Words, func(w question.Word) bool { return w.Text == "there" || w.Text == "any" || w.Lemma == "have" })
+		if !test && !existential || r.Node.Ended() {
 			return nil
 		}
 		whole := *r
@@ -268,7 +282,7 @@ func (s *Search) finished(r *Reading) *Reading {
 			return nil
 		}
 		r = &whole
-	} else if r.Op.Kind == query.Named {
+	} else if r.Op.Kind == query.Named && (s.Content&^r.Used != 0 || r.Mention.Class || !slices.Contains([]string{"who", "what", ""}, s.Wh)) {
 		return nil
 	}
 	r.Score = r.sum + s.tally(func(t *linear.Tally) { s.whole(t, r) })

@@ -49,9 +49,10 @@ func (s *Search) Sound(r *Reading) bool {
 
 // suggests reports whether training has tied the question's words to a hop.
 func (s *Search) suggests(r *Reading) bool {
-	var sum float64
+	step := s.symbol(r.Op.Step)
+	sum := s.weights.Of(fFocusStep, s.lemma(s.Focus), step)
 	for i := range (s.Content &^ s.Names).All() {
-		sum += s.weights.Of(fAnyWordLast, s.lemmas[i], s.symbol(r.Op.Step))
+		sum += s.weights.Of(fAnyWordLast, s.lemmas[i], step) + s.weights.Of(fAnyWordStep, s.lemmas[i], step)
 	}
 	return sum >= learned/2
 }

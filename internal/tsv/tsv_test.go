@@ -1,0 +1,33 @@
+package tsv
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func TestSpellingsAgree(t *testing.T) {
+	for _, text := range []string{
+		"a b\t\"c\n\nd",
+		"\uFEFFa b\t\"c\r\n\t\t\r\nd\t\r\n",
+		" \"a b\" \t\"\"\"c\"\r\rd",
+		"\xff\xfea\x00 \x00b\x00\t\x00\"\x00c\x00\n\x00\n\x00d\x00",
+	} {
+		var got string
+		err := Read(strings.NewReader(text), "t", func(fields []string, line int) error {
+			got += fmt.Sprintf("%d%q", line, fields)
+			return nil
+		})
+		if want := `1["a b" "\"c"]3["d"]`; err != nil || got != want {
+			t.Errorf("%q: got %s, %v", text, got, err)
+		}
+	}
+}
+
+func TestErrorsHaveTheirPlace(t *testing.T) {
+	err := Read(strings.NewReader("\nx"), "t", func([]string, int) error { return errors.New("no") })
+	if err == nil || err.Error() != "t:2: no" {
+		t.Errorf("got %v", err)
+	}
+}
