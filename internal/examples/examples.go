@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/sherd/sherd/facts"
@@ -16,6 +17,7 @@ import (
 	"github.com/sherd/sherd/internal/jsonlines"
 	"github.com/sherd/sherd/internal/tsv"
 	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/internal/words"
 	"github.com/sherd/sherd/qa"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/ntriples"
@@ -104,7 +106,8 @@ func (r *Reader) item(text, place string) (term rdf.Term, err error) {
 }
 
 // Phrases reads tab-separated lines of a phrase, a subject and an object. The first
-// may be a heading, and one that begins with "#" is a comment.
+// may be a heading, which can give another order. Other columns are ignored, and a
+// line that begins with "#" is a comment.
 func (r *Reader) Phrases(path string) (examples []qa.Paraphrase, err error) {
 	var in io.Reader = os.Stdin
 	if path != "-" {
@@ -115,18 +118,19 @@ func (r *Reader) Phrases(path string) (examples []qa.Paraphrase, err error) {
 		defer file.Close()
 		in = file
 	}
+	columns := []int{0, 1, 2}
 	err = tsv.Read(in, path, func(fields []string, line int) (err error) {
-		switch {
-		case strings.HasPrefix(fields[0], "#"):
+		if named := heading(fields); examples == nil && !slices.Contains(named, -1) {
+			columns = named
 			return nil
-		case len(fields) != 3 || fields[0] == "":
+		} else if strings.HasPrefix(fields[0], "#") {
+			return nil
+		} else if len(fields) <= slices.Max(columns) || fields[columns[0]] == "" {
 			return fmt.Errorf("expected a phrase, a subject and an object, separated by tabs, but found %d fields", len(fields))
-		case examples == nil && strings.EqualFold(fields[1], "subject") && strings.EqualFold(fields[2], "object"):
-			return nil
 		}
-		e, place := qa.Paraphrase{Phrase: fields[0]}, fmt.Sprint(path, ":", line)
-		if e.Subject, err = r.item(fields[1], place); err == nil {
-			e.Object, err = r.item(fields[2], place)
+		e, place := qa.Paraphrase{Phrase: fields[columns[0]]}, fmt.Sprint(path, ":", line)
+		if e.Subject, err = r.item(fields[columns[1]], place); err == nil {
+			e.Object, err = r.item(fields[columns[2]], place)
 		}
 		examples = append(examples, e)
 		return err
@@ -135,4 +139,12 @@ func (r *Reader) Phrases(path string) (examples []qa.Paraphrase, err error) {
 		err = fmt.Errorf("there are no phrases in %s", path)
 	}
 	return examples, err
+}
+
+// heading returns the places of the three columns in a heading, or -1 for each that it lacks.
+func heading(fields []string) (columns []int) {
+	for _, name := range []string{"phrase", "subject", "object"} {
+		columns = append(columns, slices.IndexFunc(fields, func(field string) bool { return words.Key(field) == name }))
+	}
+	return columns
 }
