@@ -158,7 +158,7 @@ func (q *Question) Runs(m Mask) (runs []string) {
 
 // light words frame a request, and say nothing of what is wanted.
 var light = strings.Fields(`give tell show list name named called find please many much number know us can will ever currently
-	exist get got one ones kind type sort`)
+	exist get got one ones kind type sort whats`)
 
 var titles = strings.Fields("mr mrs ms dr prof")
 

@@ -100,6 +100,7 @@ func (s *Search) move(t *linear.Tally, r *Reading, m *Move) {
 		t.Add(fArcs, kind, part, float64(min(4, a.length)))
 		t.Add(fLeftward, kind, part, one(to < at))
 		if m.Op.Kind == query.Follow {
+			t.Add(fSkipsInTree, aPredicate, none, float64((a.between & free & s.Schema &^ s.classWords).Len()))
 			t.Add(fLeaves, none, none, float64(min(2, (a.leftBehind&free).Len())))
 		}
 		at = to
@@ -170,6 +171,11 @@ func (s *Search) uses(t *linear.Tally, m *Move) {
 func (s *Search) mention(t *linear.Tally, m *Move) {
 	n := m.Mention
 	t.Add(fNameDoubt, none, none, 1-n.Similarity)
+	// The longer an exact name is, the less likely that it is there by chance.
+	if n.Similarity == 1 && n.Mask.Len() > 1 {
+		t.Add(fNameLength, aWord, none, float64(max(0, (n.Mask&s.Content&^s.Names).Len()-1)))
+		t.Add(fNameLength, none, none, float64((n.Mask &^ s.Content).Len()))
+	}
 	t.Add(fNameLag, none, none, n.Lag)
 	t.Add(fNameFame, none, none, n.Fame/10)
 	t.Add(fName, linear.S("class"), none, one(n.Class))
@@ -298,6 +304,7 @@ func (s *Search) measure(t *linear.Tally, r *Reading, m *Move) {
 func (s *Search) outcome(t *linear.Tally, r *Reading) {
 	if len(r.Node.Set) == 0 && r.Op.Kind != query.Count && s.Wh != "whether" {
 		t.Add(fEmpty, kinds[r.Op.Kind], none, 1)
+		t.Add(fEmpty, aPredicate, none, one(r.Relation != nil && r.Relation.Strength == 1 && !s.classWords.Has(r.Word)))
 	}
 	if set := r.Node.Set; r.Op.Kind == query.Follow && r.Word < 0 && len(set) > 0 {
 		// Of the relations that may be implied, the plainest joins many instances of a

@@ -51,6 +51,7 @@ var (
 	fNameDoubt        = linear.S("name-doubt")
 	fNameFame         = linear.S("name-fame")
 	fNameLag          = linear.S("name-lag")
+	fNameLength       = linear.S("name-length")
 	fRole             = linear.S("role")
 	fSameness         = linear.S("sameness")
 	fShare            = linear.S("share")
