@@ -99,7 +99,7 @@ const (
 	mostWithEvidence        = 100
 )
 
-var answering = search.Options{Beam: 24, Margin: 2, Lag: 5}
+var answering = search.Options{Beam: 24, Margin: 1.5, Lag: 4.5}
 
 // Ask answers a question. For one that is too long, the error is [link.ErrTooLong].
 func (a *Answerer) Ask(ctx context.Context, text string, options Options) (result *Result, err error) {

@@ -37,14 +37,61 @@ func (w *Walker) closure(class facts.Item, down bool) Set {
 	return NewSet(all)
 }
 
-// Instances returns the instances of a class and of its subclasses.
-func (w *Walker) Instances(class facts.Item) Set {
+// An extent is the instances of a class, unless they were too many to list.
+type extent struct {
+	Set
+	whole bool
+}
+
+// extentOf lists the instances of a class and of its subclasses. They are kept
+// between questions, and so count for no question's work.
+func (g *Graph) extentOf(class facts.Item) extent {
+	const mostWork, mostKept = 500_000, 4 << 20
+	g.mu.Lock()
+	e, known := g.extents[class]
+	g.mu.Unlock()
+	if known {
+		return e
+	}
+	w := g.NewWalker(mostWork)
 	var all []facts.Item
 	classes := w.closure(class, true)
 	for _, predicate := range w.Typing {
 		all = append(all, w.Follow(classes, Step{predicate, true})...)
 	}
-	return NewSet(all)
+	if !w.Spent() {
+		e = extent{NewSet(all), true}
+	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.instances += len(e.Set); g.instances > mostKept {
+		clear(g.extents)
+		g.instances = len(e.Set)
+	}
+	g.extents[class] = e
+	return e
+}
+
+// Instances returns the instances of a class and of its subclasses. If they are
+// too many, the walker is spent.
+func (w *Walker) Instances(class facts.Item) Set {
+	e := w.extentOf(class)
+	if w.Work += len(e.Set) / 8; !e.whole {
+		w.Work = w.Limit
+	}
+	return e.Set
+}
+
+// OfClass returns the items of a set for which [Walker.IsA] holds.
+func (w *Walker) OfClass(set Set, class facts.Item) Set {
+	const few = 8
+	if len(set) > few {
+		if e := w.extentOf(class); e.whole {
+			w.Work += len(set) / 2
+			return set.Where(e.Has)
+		}
+	}
+	return set.Where(func(item facts.Item) bool { return w.IsA(item, class) })
 }
 
 // Peers returns some items of the same class as an item.

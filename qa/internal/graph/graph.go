@@ -55,14 +55,16 @@ type Graph struct {
 
 	lineages sync.Map // from a class to the Set of its ancestors
 
-	mu       sync.Mutex
-	hubs     map[facts.Item][]Edge // incoming edges
-	hubEdges int
+	mu        sync.Mutex
+	hubs      map[facts.Item][]Edge // incoming edges
+	hubEdges  int
+	extents   map[facts.Item]extent
+	instances int // in all extents
 }
 
 // New surveys an index. Call it within [facts.Index.Read].
 func New(index *facts.Index) *Graph {
-	g := &Graph{Index: index, Predicates: map[facts.Item]Predicate{}, hubs: map[facts.Item][]Edge{}}
+	g := &Graph{Index: index, Predicates: map[facts.Item]Predicate{}, hubs: map[facts.Item][]Edge{}, extents: map[facts.Item]extent{}}
 	for item := facts.Item(1); item <= index.LastNode(); item++ {
 		if index.IsPredicate(item) {
 			g.survey(item)

@@ -148,7 +148,7 @@ func (g *Graph) hub(item facts.Item, list facts.List) []Edge {
 	edges = g.read(item, list)
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.hubEdges += len(edges); g.hubEdges > mostHubEdges {
+	if g.hubEdges += len(edges) + 1; g.hubEdges > mostHubEdges {
 		clear(g.hubs)
 		g.hubEdges = len(edges)
 	}

@@ -108,7 +108,7 @@ func (n *Node) evaluate(w *graph.Walker) {
 		n.qualifiers(w, func(_ facts.Item, _ graph.Edge, value facts.Item) { values = append(values, value) })
 		n.Set = graph.NewSet(values)
 	case OfClass:
-		n.Set = from.Where(func(item facts.Item) bool { return w.IsA(item, n.Class) })
+		n.Set = w.OfClass(from, n.Class)
 	case Among:
 		n.Set = n.Things.Where(from.Has)
 	case Except:
@@ -172,7 +172,7 @@ func (op Op) Measure(w *graph.Walker, item facts.Item, each func(float64)) {
 	reached := w.Follow(from, op.Step)
 	if op.Counted {
 		if op.Class != 0 {
-			reached = reached.Where(func(other facts.Item) bool { return w.IsA(other, op.Class) })
+			reached = w.OfClass(reached, op.Class)
 		}
 		each(float64(len(reached)))
 		return

@@ -154,6 +154,8 @@ func (s *Search) advance(ctx context.Context, options Options, threshold float64
 			break
 		} else if s.bound(m.score, m.from.Used|m.Words()) < threshold {
 			continue
+		} else if len(m.from.Node.Set) > manyThings/10 && m.score < lead-options.Lag/2 {
+			continue // a costly move must be more promising
 		}
 		const mostAlignments = 3
 		for _, r := range s.apply(m.from, m.Move) {
