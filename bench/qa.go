@@ -135,7 +135,7 @@ func (b *bench) split(ctx context.Context, dataset *catalog.Dataset, set questio
 		}
 	}
 	if *heldOut {
-		trials = spread(trials, 600)
+		trials = spread(trials, 3000)
 	}
 	if b.quick {
 		train, trials = spread(train, 150), spread(trials, 100)

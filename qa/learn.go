@@ -44,10 +44,10 @@ type round struct {
 }
 
 var rounds = []round{
-	{300, search.Options{Beam: 48, Margin: 8, Lag: 7}, false},
-	{800, search.Options{Beam: 32, Margin: 6, Lag: 7}, true},
-	{1200, search.Options{Beam: 24, Margin: 5, Lag: 7}, false},
-	{mostExamples, search.Options{Beam: 24, Margin: 5, Lag: 7}, false},
+	{300, search.Options{Beam: 40, Margin: 7, Lag: 7}, false},
+	{800, search.Options{Beam: 24, Margin: 5, Lag: 6}, true},
+	{1200, search.Options{Beam: 20, Margin: 4, Lag: 5.5}, false},
+	{mostExamples, search.Options{Beam: 20, Margin: 4, Lag: 5.5}, false},
 }
 
 // LearnQuestions returns a model with new weights, and with the paraphrases that
@@ -140,7 +140,7 @@ func (l *lesson) attempt(ctx context.Context, e Example) (o outcome, err error) 
 	if err != nil {
 		return o, ctx.Err() // a question that is too long teaches nothing
 	}
-	w := l.graph.NewWalker(searchWork / 5)
+	w := l.graph.NewWalker(searchWork / 8)
 	s := search.New(q, w, l.model.ranking())
 	readings, err := s.Run(ctx, l.options)
 	if err != nil {
