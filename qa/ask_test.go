@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -275,4 +276,24 @@ func FuzzAsk(f *testing.F) {
 			fixture{demo.Answerer, t, demo.dataset, demo.index}.ask(question, nil)
 		}
 	})
+}
+
+// Random runs of telling words reach chains of operations that no one would ask for.
+func TestQueriesAgreeOnAnyChain(t *testing.T) {
+	vocabulary := strings.Split(`which|who|is|how many|when|total|average|most|fewest|longest|oldest|not|no|more than 2|before 1950|in 2010|`+
+		`longer than|same|films|actors|rivers|cities|countries|people|directed|married|born|population|duration|capital|borders|won|role|in|`+
+		`Tom Hanks|Germany|Europe|Philadelphia|Rhine|Angela Merkel|chancellor|Marie Curie`, "|")
+	f, random, forms := openDemo(t), rand.New(rand.NewPCG(1, 2)), map[string]bool{}
+	for range 1500 {
+		question := make([]string, 3+random.IntN(6))
+		for i := range question {
+			question[i] = vocabulary[random.IntN(len(vocabulary))]
+		}
+		for _, reading := range f.ask(strings.Join(question, " "), nil).Readings {
+			forms[reading.Graph.Form] = true
+		}
+	}
+	if len(forms) != 5 {
+		t.Errorf("only these forms were reached: %v", forms)
+	}
 }
