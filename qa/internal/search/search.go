@@ -150,12 +150,14 @@ func (s *Search) advance(ctx context.Context, options Options, threshold float64
 		m := &s.moves[i]
 		if err := ctx.Err(); err != nil {
 			return nil, err
-		} else if places >= options.Beam || m.score < lead-options.Lag || s.walker.Spent() {
+		}
+		if places >= options.Beam || m.score < lead-options.Lag || s.walker.Spent() {
 			break
-		} else if s.bound(m.score, m.from.Used|m.Words()) < threshold {
+		}
+		// A costly move must be more promising than a cheap one.
+		costly := len(m.from.Node.Set) > manyThings/10
+		if s.bound(m.score, m.from.Used|m.Words()) < threshold || costly && m.score < lead-options.Lag/2 {
 			continue
-		} else if len(m.from.Node.Set) > manyThings/10 && m.score < lead-options.Lag/2 {
-			continue // a costly move must be more promising
 		}
 		const mostAlignments = 3
 		for _, r := range s.apply(m.from, m.Move) {
