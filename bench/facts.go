@@ -18,7 +18,6 @@ import (
 	"github.com/sherd/sherd/facts"
 	"github.com/sherd/sherd/facts/link"
 	"github.com/sherd/sherd/internal/container"
-	"github.com/sherd/sherd/internal/peers"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/sparql/results"
 )
@@ -208,11 +207,7 @@ func (r rival) connectivity(from, to rdf.Term) (float64, error) {
 // factsBesideVirtuoso checks that both give the same connectivity and number of
 // paths, which also warms both, and then times them.
 func (b *bench) factsBesideVirtuoso(ctx context.Context, x *facts.Index, pairs [][2]facts.Item) error {
-	text, err := b.derived(ctx, "convert", wikidataGraph, "wikidata.nt")
-	if err != nil {
-		return err
-	}
-	virtuoso, err := peers.Virtuoso{Graphs: map[string][]string{graphName: {text}}, Settings: peers.BenchmarkSettings()}.Start(ctx)
+	virtuoso, err := b.virtuoso(ctx, wikidataGraph, "wikidata")
 	if err != nil {
 		return err
 	}

@@ -101,12 +101,17 @@ func (b *bench) wikidata(ctx context.Context) error {
 	return b.besideVirtuoso(ctx, "Wikidata", "wikidata/graph.nt.gz", "wikidata", queries)
 }
 
-func (b *bench) besideVirtuoso(ctx context.Context, title, input, stem string, queries []query) error {
+// virtuoso returns a running Virtuoso that holds an input in graphName.
+func (b *bench) virtuoso(ctx context.Context, input, stem string) (*peers.Server, error) {
 	text, err := b.derived(ctx, "convert", input, stem+".nt")
 	if err != nil {
-		return err
+		return nil, err
 	}
-	virtuoso, err := peers.Virtuoso{Graphs: map[string][]string{graphName: {text}}, Settings: peers.BenchmarkSettings()}.Start(ctx)
+	return peers.Virtuoso{Graphs: map[string][]string{graphName: {text}}, Settings: peers.BenchmarkSettings()}.Start(ctx)
+}
+
+func (b *bench) besideVirtuoso(ctx context.Context, title, input, stem string, queries []query) error {
+	virtuoso, err := b.virtuoso(ctx, input, stem)
 	if err != nil {
 		return err
 	}

@@ -14,16 +14,11 @@ import (
 	"github.com/sherd/sherd/facts/link"
 	"github.com/sherd/sherd/internal/askview"
 	"github.com/sherd/sherd/internal/factview"
-	"github.com/sherd/sherd/internal/model"
 )
 
 func init() { commands = append(commands, newAskCommand) }
 
-type askJob struct {
-	model     model.Choice
-	languages []string
-	asJSON    bool
-}
+type askJob struct{ answerFlags }
 
 func newAskCommand() *cobra.Command {
 	var job askJob
@@ -38,10 +33,7 @@ gives its predicates and classes, and better after 'sherd learn'.`,
 		Args: cobra.ExactArgs(2),
 		RunE: job.run,
 	}
-	flags := command.Flags()
-	flags.StringSliceVar(&job.languages, "lang", nil, "prefer labels in these `LANGUAGES`, such as de,en")
-	flags.BoolVar(&job.asJSON, "json", false, "print what the route /NAME/ask answers")
-	modelFlag(flags, &job.model.Folder)
+	job.add(command.Flags(), "ask")
 	return command
 }
 

@@ -15,17 +15,12 @@ import (
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/internal/factview"
-	"github.com/sherd/sherd/internal/model"
 	"github.com/sherd/sherd/internal/searchview"
 )
 
 func init() { commands = append(commands, newSearchCommand) }
 
-type searchJob struct {
-	model     model.Choice
-	languages []string
-	asJSON    bool
-}
+type searchJob struct{ answerFlags }
 
 func newSearchCommand() *cobra.Command {
 	var job searchJob
@@ -46,9 +41,7 @@ sentences. Rules of your own go in search-rules.txt in the folder of --model.`,
 	flags := command.Flags()
 	flags.IntP("k", "k", 10, "print the best `N` answers")
 	flags.Bool("relax", true, "relax the query; --relax=false gives only exact matches")
-	flags.StringSliceVar(&job.languages, "lang", nil, "prefer labels in these `LANGUAGES`, such as de,en")
-	flags.BoolVar(&job.asJSON, "json", false, "print what the route /NAME/search answers")
-	modelFlag(flags, &job.model.Folder)
+	job.add(flags, "search")
 	return command
 }
 
