@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -25,6 +26,12 @@ func init() { commands = append(commands, newServeCommand) }
 
 // shutdownGrace is how long requests may run on after a signal.
 const shutdownGrace = 10 * time.Second
+
+// heapFloor is the size of a block that the server holds and never touches. The
+// data is mapped, so the heap is tiny, and the collector, which runs whenever the
+// heap has doubled, would run every few hundred requests. Raising GOGC instead
+// would multiply the memory of large queries too.
+const heapFloor = 24 << 20
 
 type serveJob struct {
 	host      string
@@ -91,6 +98,8 @@ func (job *serveJob) run(ctx context.Context, sources []string) error {
 	}
 	log := slog.New(slog.NewTextHandler(job.messages, nil))
 	job.open.Log, job.serve.Log = log, log
+
+	defer runtime.KeepAlive(make([]byte, heapFloor))
 
 	// A busy port is better found now than after an index is built.
 	stopped := make(chan error, 2)
