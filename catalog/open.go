@@ -15,8 +15,9 @@ import (
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/datasources/union"
 	"github.com/sherd/sherd/internal/demo"
+	"github.com/sherd/sherd/internal/ingest"
+	"github.com/sherd/sherd/internal/prefixes"
 	"github.com/sherd/sherd/internal/vocab"
-	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/rdfio"
 )
 
@@ -155,9 +156,7 @@ func (l location) open(ctx context.Context, options Options) (d *Dataset, err er
 }
 
 func withStandardPrefixes(own map[string]string) map[string]string {
-	prefixes := vocab.Prefixes()
-	maps.Copy(prefixes, own)
-	return prefixes
+	return prefixes.Merge(own, vocab.Prefixes())
 }
 
 // Demo returns the built-in demo: a graph of films, people, places and
@@ -169,12 +168,8 @@ func Demo(ctx context.Context) (*Catalog, error) {
 		if err != nil {
 			return nil, err
 		}
-		var quads []rdf.Quad
-		err = reader.ReadParallel(ctx, 1, func(_ int, batch []rdf.Quad) error {
-			quads = append(quads, batch...)
-			return nil
-		})
-		if err := errors.Join(err, reader.Close()); err != nil {
+		quads, err := ingest.ReadAll(ctx, reader)
+		if err != nil {
 			return nil, err
 		}
 		file, err := index.FromQuads(ctx, quads)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sherd/sherd/datasources/hdt/internal/format"
 	"github.com/sherd/sherd/internal/packed"
+	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/rdf"
 )
@@ -82,7 +83,7 @@ func (d *dictionary) Lookup(term rdf.Term) store.ID {
 
 func (d *dictionary) lookupUsual(key string, scratch *[]byte) store.ID {
 	spelling, err := appendSpelling((*scratch)[:0], key)
-	if err != nil || key[0] == '_' && !isPlainLabel(key[1:]) {
+	if err != nil || key[0] == '_' && !rdfchars.IsPlainLabel(key[1:]) {
 		return 0
 	}
 	spelling = append(spelling, 0)

@@ -92,18 +92,11 @@ func appendKey(dst, spelling []byte) []byte {
 		return appendLiteralKey(dst, spelling)
 	case !isBlank(spelling):
 		return append(append(dst, '<'), spelling...)
-	case isPlainLabel(spelling[2:]):
+	case rdfchars.IsPlainLabel(spelling[2:]):
 		return append(append(dst, '_'), spelling[2:]...)
 	default:
 		return rdfchars.AppendBlankLabel(append(dst, '_'), string(spelling[2:]))
 	}
-}
-
-// isPlainLabel reports whether rdfchars.AppendBlankLabel keeps a label as it is.
-func isPlainLabel[T rdfchars.Text](label T) bool {
-	const escaped = "esc--"
-	return len(label) > 0 && rdfchars.BlankLabelLen(label) == len(label) &&
-		string(label[:min(len(label), len(escaped))]) != escaped
 }
 
 func appendLiteralKey(dst, spelling []byte) []byte {

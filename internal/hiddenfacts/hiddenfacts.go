@@ -63,12 +63,8 @@ func Load(ctx context.Context, folder string) (*Experiment, error) {
 	if err != nil {
 		return nil, err
 	}
-	var quads []rdf.Quad
-	err = reader.ReadParallel(ctx, 1, func(_ int, batch []rdf.Quad) error {
-		quads = append(quads, batch...)
-		return nil
-	})
-	if err := errors.Join(err, reader.Close()); err != nil {
+	quads, err := ingest.ReadAll(ctx, reader)
+	if err != nil {
 		return nil, err
 	}
 	path := filepath.Join(folder, "sentences.jsonl.gz")

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -28,23 +27,6 @@ func CheckAllowed(ctx context.Context, u *url.URL) error {
 		return check(u)
 	}
 	return nil
-}
-
-// KeepAllowed returns a client that applies the check which ctx has to each of
-// its requests, whatever their own contexts. The client given must come from [New].
-func KeepAllowed(ctx context.Context, client *http.Client) *http.Client {
-	t := *client.Transport.(*transport)
-	t.allowed, _ = ctx.Value(allowedKey{}).(func(*url.URL) error)
-	return &http.Client{Transport: &t}
-}
-
-func (t *transport) checkAllowed(r *http.Request) error {
-	if t.allowed != nil {
-		if err := t.allowed(r.URL); err != nil {
-			return err
-		}
-	}
-	return CheckAllowed(r.Context(), r.URL)
 }
 
 // AllowPrefixes returns a check that passes the URLs under one of the prefixes.

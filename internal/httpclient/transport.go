@@ -7,7 +7,6 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"net/url"
 	"runtime/debug"
 	"strings"
 	"sync"
@@ -87,14 +86,13 @@ var userAgent = sync.OnceValue(func() string {
 
 type transport struct {
 	Limits
-	id      uint64               // scopes the cache
-	allowed func(*url.URL) error // or nil
+	id uint64 // scopes the cache
 }
 
 // RoundTrip implements [http.RoundTripper]. It repeats requests of any method,
 // since Sherd only ever reads.
 func (t *transport) RoundTrip(r *http.Request) (*http.Response, error) {
-	if err := cmp.Or(r.Context().Err(), t.checkAllowed(r)); err != nil {
+	if err := cmp.Or(r.Context().Err(), CheckAllowed(r.Context(), r.URL)); err != nil {
 		if r.Body != nil {
 			r.Body.Close()
 		}
