@@ -14,6 +14,7 @@ import (
 
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/internal/atomicfile"
+	"github.com/sherd/sherd/internal/bytesize"
 	"github.com/sherd/sherd/internal/edges"
 	"github.com/sherd/sherd/internal/ingest"
 	"github.com/sherd/sherd/rdf/rdfio"
@@ -30,7 +31,7 @@ const (
 
 type indexJob struct {
 	output   string
-	memory   size
+	memory   bytesize.Size
 	all      bool
 	read     rdfio.Options
 	messages io.Writer

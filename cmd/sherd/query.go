@@ -18,6 +18,7 @@ import (
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/bytesize"
 	"github.com/sherd/sherd/internal/httpclient"
 	"github.com/sherd/sherd/internal/iri"
 	"github.com/sherd/sherd/internal/prefixes"
@@ -40,7 +41,7 @@ type queryJob struct {
 	graphs                   []string
 	check, explain, stats    bool
 	timeout                  time.Duration
-	memory                   size
+	memory                   bytesize.Size
 	open                     catalog.Options
 	out, messages            io.Writer
 	datasets                 []*catalog.Dataset
