@@ -159,7 +159,7 @@ func (s *fileStore) err() error {
 		return fmt.Errorf("%s: %w", s.name, os.ErrClosed)
 	}
 	if err := s.derived.Err(); err != nil {
-		return fmt.Errorf("%s: its cached index is unusable, so delete that file and start again: %w", s.name, err)
+		return fmt.Errorf("%s: its cached index is unusable: %w", s.name, err)
 	}
 	return nil
 }

@@ -1,6 +1,10 @@
 // Package cache keeps files that are derived from the user's files, such as
 // indexes, in the user's cache folder under a key made from their content.
 // Anything in the folder may be deleted at any time, and is then built again.
+//
+// The folder is kept within a limit by removing what was used least recently.
+// Processes share it without locks: a file appears whole or not at all, and one
+// that is open outlives its name or else cannot be removed.
 package cache
 
 import (
@@ -9,14 +13,22 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
-	"github.com/sherd/sherd/internal/atomicfile"
+	"github.com/sherd/sherd/internal/container"
+)
+
+// An entry is the files whose names are one key and a suffix.
+const (
+	fileSuffix = ".sherd"
+	noteSuffix = ".note"
 )
 
 // Folder returns the cache folder, which it creates: $SHERD_CACHE, or "sherd"
-// in the user's cache folder.
+// in the user's cache folder. A temporary file that is made there from a pattern
+// such as ".sherd-download-*" is removed in time if its process is killed.
 func Folder() (string, error) {
 	folder := os.Getenv("SHERD_CACHE")
 	if folder == "" {
@@ -37,13 +49,24 @@ func Key(parts ...string) string {
 }
 
 // Remember keeps a short note under key, if the key is not empty and the cache
-// can be written to.
+// can be written to. A note stays as long as the file of the same key.
 func Remember(key, note string) {
-	if folder, err := Folder(); key != "" && err == nil {
-		_ = atomicfile.Write(filepath.Join(folder, key+".note"), func(w io.Writer) error {
-			_, err := io.WriteString(w, note)
-			return err
-		})
+	folder, err := Folder()
+	if key == "" || err != nil {
+		return
+	}
+	defer pin(key)()
+	d, err := newDraft(filepath.Join(folder, key+noteSuffix))
+	if err != nil {
+		return
+	}
+	defer d.discard()
+	size, err := d.fill(func(w io.Writer) error {
+		_, err := io.WriteString(w, note)
+		return err
+	})
+	if err == nil && d.publish() == nil {
+		added(folder, size)
 	}
 }
 
@@ -53,7 +76,11 @@ func Recall(key string) string {
 	if key == "" || err != nil {
 		return ""
 	}
-	note, _ := os.ReadFile(filepath.Join(folder, key+".note"))
+	path := filepath.Join(folder, key+noteSuffix)
+	note, err := os.ReadFile(path)
+	if err == nil {
+		markUsed(path)
+	}
 	return string(note)
 }
 
@@ -63,29 +90,44 @@ type Build func(w io.Writer, folder string) error
 // Load opens the file that is kept under key, and builds it first if it is
 // absent or does not open. With an empty key, or with no cache folder that can
 // be written to, the file is built in the temporary folder for this one use.
-func Load[T any](key string, open func(path string) (T, error), build Build) (T, error) {
+//
+// The file is a container. It stays in the folder while this process has it
+// open, unless it turns out damaged: then it goes, for the next Load to build.
+func Load[T any](key string, open func(path string) (T, error), build Build) (opened T, err error) {
+	if _, err := currentLimit(); err != nil {
+		return opened, err
+	}
 	folder, err := Folder()
 	if key == "" || err != nil {
 		return loadOnce(open, build)
 	}
-	path := filepath.Join(folder, key+".sherd")
-	opened, err := open(path)
-	if err == nil {
+	defer pin(key)()
+	path := filepath.Join(folder, key+fileSuffix)
+	if opened, err := open(path); err == nil {
+		markUsed(path)
+		container.MarkDisposable(path)
 		return opened, nil
 	}
-	started := false
-	err = atomicfile.Write(path, func(w io.Writer) error {
-		started = true
-		return build(w, folder)
-	})
-	switch {
-	case err == nil:
-		return open(path)
-	case !started:
+
+	d, err := newDraft(path)
+	if err != nil {
 		return loadOnce(open, build)
-	default:
+	}
+	defer d.discard()
+	size, err := d.fill(func(w io.Writer) error { return build(w, folder) })
+	if err != nil {
 		return opened, err
 	}
+	if d.publish() != nil {
+		// Some systems cannot replace a file that another process has open.
+		return open(d.name)
+	}
+	added(folder, size)
+	if opened, err = open(path); errors.Is(err, fs.ErrNotExist) && d.spare != "" {
+		return open(d.spare)
+	}
+	container.MarkDisposable(path)
+	return opened, err
 }
 
 func loadOnce[T any](open func(path string) (T, error), build Build) (opened T, err error) {

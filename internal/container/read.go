@@ -13,7 +13,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/edsrzf/mmap-go"
 	"github.com/zeebo/xxh3"
 )
 
@@ -31,9 +30,12 @@ type File struct {
 	name     string
 	digest   string
 	data     []byte
-	reader   io.ReaderAt // the same bytes, without making them resident
+	reader   io.ReaderAt // the same bytes; of a large file, without making them resident
 	sections []*section
 	damage   atomic.Pointer[error]
+
+	identity   os.FileInfo // nil if the file is in memory
+	disposable atomic.Bool
 
 	release    func() error
 	background sync.WaitGroup
@@ -48,30 +50,30 @@ type section struct {
 	once           sync.Once
 }
 
-// Open maps the container at path.
+// Open maps the container at path. Only a file that is too large to verify at
+// once keeps a file descriptor.
 func Open(path string) (*File, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	data, err := mapFile(file)
+	data, info, err := mapFile(file)
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	return newFile(path, data, file, func() error { return errors.Join(data.Unmap(), file.Close()) })
-}
-
-func mapFile(file *os.File) (mmap.MMap, error) {
-	info, err := file.Stat()
-	switch {
-	case err != nil:
-		return nil, err
-	case !info.Mode().IsRegular():
-		return nil, errors.New("an index must be a regular file")
-	case info.Size() == 0:
-		return nil, fmt.Errorf("%w: it is empty", ErrDamaged)
+	var f *File
+	if len(data) <= verifyOnOpen {
+		defer file.Close()
+		f, err = newFile(path, data, mapping(data), data.Unmap)
+	} else {
+		f, err = newFile(path, data, file, func() error { return errors.Join(data.Unmap(), file.Close()) })
 	}
-	return mmap.Map(file, mmap.RDONLY, 0)
+	if err != nil {
+		return nil, err
+	}
+	f.identity = info
+	register(f)
+	return f, nil
 }
 
 // FromBytes opens a container that is held in memory.
@@ -136,10 +138,7 @@ func (f *File) readHeader() error {
 func (f *File) Name() string { return f.name }
 
 // InMemory reports whether the file came from [FromBytes].
-func (f *File) InMemory() bool {
-	_, ok := f.reader.(*bytes.Reader)
-	return ok
-}
+func (f *File) InMemory() bool { return f.identity == nil }
 
 // Digest identifies the file's content by its header, which holds every
 // section's checksum.
@@ -211,11 +210,11 @@ func (f *File) verify(ctx context.Context, s *section) error {
 	_, err := copyParts(ctx, hash, buffer, io.NewSectionReader(f.reader, s.offset, s.length))
 	switch {
 	case errors.Is(err, io.EOF):
-		return f.Damaged("it was cut short while open")
+		return f.failed("it was cut short while open")
 	case err != nil:
 		return fmt.Errorf("%s: %w", f.name, err)
 	case hash.Sum64() != s.checksum:
-		return f.Damaged("section %q fails its checksum", s.name)
+		return f.failed(fmt.Sprintf("section %q fails its checksum", s.name))
 	}
 	return nil
 }
@@ -233,8 +232,11 @@ func (f *File) Verify(ctx context.Context) error {
 // Close unmaps the file. No bytes from it may be in use.
 func (f *File) Close() error {
 	closed := fmt.Errorf("%s: %w", f.name, os.ErrClosed)
-	f.damage.Store(&closed)
+	if fault := f.damage.Swap(&closed); fault != nil && errors.Is(*fault, ErrDamaged) && f.disposable.Load() {
+		defer f.remove()
+	}
 	f.cancel()
 	f.background.Wait()
+	unregister(f)
 	return f.release()
 }
