@@ -34,9 +34,11 @@ func run() int {
 	root := &cobra.Command{
 		Use:           "sherd",
 		Short:         "Publish knowledge graphs as Triple Pattern Fragments, and query them with SPARQL",
+		Version:       versionLine(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetVersionTemplate("{{.Version}}")
 	for _, newCommand := range commands {
 		command := newCommand()
 		work := command.RunE
@@ -44,6 +46,7 @@ func run() int {
 			started = true
 			return work(cmd, args)
 		}
+		addCompletions(command)
 		root.AddCommand(command)
 	}
 
