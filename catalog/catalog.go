@@ -1,5 +1,8 @@
 // Package catalog turns the names of sources into open datasets: files, remote
 // servers, and unions of them. docs/sources.md describes what a name can say.
+//
+// [Open] takes sources as the command line writes them, and [Load] a
+// configuration. A [Catalog] never changes: [Catalog.Reload] makes its successor.
 package catalog
 
 import (
@@ -8,6 +11,7 @@ import (
 	"io"
 	"log/slog"
 	"slices"
+	"sync/atomic"
 
 	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/facts"
@@ -21,6 +25,17 @@ type Dataset struct {
 	Title, Description string
 	// License is the name of the data's licence, or its URL. It may be empty.
 	License string
+	// LicenseURL, Copyright and Homepage may be empty too.
+	LicenseURL, Copyright, Homepage string
+	// Hidden keeps the dataset out of listings, and out of queries over all datasets.
+	Hidden bool
+	// Tokens, unless empty, are the bearer tokens without one of which a server
+	// neither serves nor lists the dataset.
+	Tokens []string
+	// BlankNodePrefix, if set, starts the IRIs that stand for blank nodes in fragments.
+	BlankNodePrefix string
+	// Err is why a dataset from [Load] could not be opened. Its Source then fails.
+	Err error
 	// Examples are offered on the dataset's web pages.
 	Examples []Example
 	// Prefixes maps prefix names, without the colon, to namespaces.
@@ -39,6 +54,9 @@ type Dataset struct {
 	derived *derivations
 	// sentences is text that is not in an index file, as the demo has.
 	sentences string
+	// content and release are set for a dataset whose data others may share.
+	content *content
+	release func() error
 }
 
 // An Example is a request that shows what a dataset is good for.
@@ -54,6 +72,9 @@ type Example struct {
 // Close closes the indexes that were derived from the dataset, and its source if
 // that is an [io.Closer].
 func (d *Dataset) Close() error {
+	if d.release != nil {
+		return d.release()
+	}
 	err := d.derivations().close()
 	if closer, ok := d.Source.(io.Closer); ok {
 		return errors.Join(err, closer.Close())
@@ -65,6 +86,10 @@ func (d *Dataset) Close() error {
 type Catalog struct {
 	datasets []*Dataset
 	byName   map[string]*Dataset
+	// parts holds each source of a loaded catalog, under its location as written.
+	parts  map[string]*part
+	faults []error
+	closed atomic.Bool
 }
 
 // New returns a catalog of the datasets, whose names must differ. The caller
@@ -89,9 +114,15 @@ func (c *Catalog) Dataset(name string) *Dataset { return c.byName[name] }
 
 // Close closes every dataset. None may be in use.
 func (c *Catalog) Close() error {
+	if c.closed.Swap(true) {
+		return nil
+	}
 	var errs []error
 	for _, d := range c.datasets {
 		errs = append(errs, d.Close())
+	}
+	for _, p := range c.parts {
+		errs = append(errs, p.release())
 	}
 	return errors.Join(errs...)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sherd/sherd/config"
 	"github.com/sherd/sherd/internal/httpclient"
 )
 
@@ -21,18 +22,57 @@ type location struct {
 	named               bool // the user has given the name
 }
 
+// ParseSources returns the datasets that sources written [NAME=][KIND@]LOCATION
+// stand for, without opening them. Those given the same NAME= make one dataset.
+func ParseSources(sources []string) ([]config.Dataset, error) {
+	var datasets []config.Dataset
+	named := map[string]int{}
+	for _, text := range sources {
+		l, err := parseLocation(text)
+		if err != nil {
+			return nil, err
+		}
+		i, known := named[l.name]
+		if !known || !l.named {
+			i, datasets = len(datasets), append(datasets, config.Dataset{Name: l.name})
+		}
+		if l.named {
+			named[l.name] = i
+		}
+		if l.kind != "" {
+			l.address = l.kind + "@" + l.address
+		}
+		datasets[i].Sources = append(datasets[i].Sources, config.Source{Location: l.address})
+	}
+	return datasets, nil
+}
+
+// A file that exists is taken at its word, whatever its name holds.
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
 func parseLocation(text string) (location, error) {
 	l := location{address: text}
-	// A file that exists is taken at its word, whatever its name holds.
-	if _, err := os.Stat(text); err != nil {
-		if name, rest, found := strings.Cut(l.address, "="); found && !strings.Contains(name, "://") {
-			if l.name, l.address, l.named = name, rest, true; name == "" {
-				return l, fmt.Errorf("source %q: no name stands before the \"=\"", shown(text))
-			}
+	if name, rest, found := strings.Cut(text, "="); found && !strings.Contains(name, "://") && !exists(text) {
+		if l.name, l.address, l.named = name, rest, true; name == "" {
+			return l, fmt.Errorf("source %q: no name stands before the \"=\"", shown(text))
 		}
-		if kind, rest, found := strings.Cut(l.address, "@"); found && slices.Contains(kinds, kind) {
+	}
+	return parseAddress(l)
+}
+
+// parseAddress completes a location whose address is still [KIND@]LOCATION.
+func parseAddress(l location) (location, error) {
+	text := l.address
+	if l.named {
+		text = l.name + "=" + text
+	}
+	if kind, rest, found := strings.Cut(l.address, "@"); found && !exists(l.address) {
+		if slices.Contains(kinds, kind) {
 			l.kind, l.address = kind, rest
-		} else if found && isURL(rest) && !isURL(l.address) {
+		} else if isURL(rest) && !isURL(l.address) {
 			return l, fmt.Errorf("unknown kind of source %q; use one of %s", kind, strings.Join(kinds, ", "))
 		}
 	}

@@ -5,15 +5,10 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"maps"
-	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/sherd/sherd/conceptnet"
-	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/config"
 	"github.com/sherd/sherd/datasources/index"
-	"github.com/sherd/sherd/datasources/union"
 	"github.com/sherd/sherd/internal/demo"
 	"github.com/sherd/sherd/internal/ingest"
 	"github.com/sherd/sherd/internal/prefixes"
@@ -39,82 +34,18 @@ func (o Options) withDefaults() Options {
 }
 
 // Open opens each source as [OpenDataset] does, and returns them as a catalog.
-// Sources that are given the same NAME= make one dataset, their union.
+// Sources that are given the same NAME= make one dataset, their union. If any
+// cannot be opened, none is.
 func Open(ctx context.Context, sources []string, options Options) (*Catalog, error) {
-	// A mistake in the last source should not wait for the first to be indexed.
-	var datasets []*Dataset
-	locations, named := make([]location, len(sources)), map[string]bool{}
-	for i, source := range sources {
-		l, err := parseLocation(source)
-		if err != nil {
-			return nil, err
-		}
-		if locations[i] = l; !l.named || !named[l.name] {
-			datasets, named[l.name] = append(datasets, &Dataset{Name: l.name, log: options.Log}), l.named
-		}
-	}
-	c, err := New(datasets...)
+	datasets, err := ParseSources(sources)
 	if err != nil {
 		return nil, err
 	}
-	members, err := openAll(ctx, locations, options.withDefaults())
-	if err != nil {
-		return nil, err
+	cat, err := Load(ctx, &config.Config{Datasets: datasets, SkipErrors: options.SkipErrors, RemoteContexts: options.RemoteContexts}, options.Log)
+	if err == nil && len(cat.faults) > 0 {
+		return nil, errors.Join(append(cat.faults, cat.Close())...)
 	}
-	for _, member := range members {
-		d := c.Dataset(member.Name)
-		d.Members = append(d.Members, member)
-	}
-	for _, d := range datasets {
-		d.unite()
-	}
-	return c, nil
-}
-
-// openAll opens the files one after another, since each uses every core, and
-// meanwhile waits for the servers all at once.
-func openAll(ctx context.Context, locations []location, options Options) ([]*Dataset, error) {
-	datasets := make([]*Dataset, len(locations))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(64)
-	group.Go(func() (err error) {
-		for i, l := range locations {
-			if !isURL(l.address) && err == nil {
-				datasets[i], err = l.open(ctx, options)
-			}
-		}
-		return err
-	})
-	for i, l := range locations {
-		if isURL(l.address) {
-			group.Go(func() (err error) {
-				datasets[i], err = l.open(ctx, options)
-				return err
-			})
-		}
-	}
-	err := group.Wait()
-	for _, d := range datasets {
-		if err != nil && d != nil {
-			err = errors.Join(err, d.Close())
-		}
-	}
-	return datasets, err
-}
-
-// unite gives a dataset the source that its members make up.
-func (d *Dataset) unite() {
-	if len(d.Members) == 1 {
-		*d = *d.Members[0]
-		return
-	}
-	sources := make([]datasources.Source, len(d.Members))
-	d.Prefixes = map[string]string{}
-	for i, member := range slices.Backward(d.Members) {
-		sources[i] = member.Source
-		maps.Copy(d.Prefixes, member.Prefixes)
-	}
-	d.Source = union.New(sources...)
+	return cat, err
 }
 
 // OpenDataset opens a source that is written [NAME=][KIND@]LOCATION.

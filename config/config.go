@@ -66,7 +66,8 @@ type Config struct {
 
 	// Prefixes apply to every dataset, and come before those that its data declares.
 	Prefixes map[string]string `yaml:"prefixes"`
-	Datasets []Dataset         `yaml:"datasets,named"`
+	// Datasets is nil if the file has no such key, and the demo is then served.
+	Datasets []Dataset `yaml:"datasets,named"`
 
 	// Dereference maps the start of a request's path, such as "/resource/", to the
 	// dataset that describes the resources there.
