@@ -42,12 +42,17 @@ type jsonValue struct {
 	kind jsonKind
 	// key is its name in the object that holds it, or holds its array.
 	key string
-	// text is the content of a string, and the spelling of a number or a boolean.
+	// text is the content of a string, the spelling of a number or a boolean, and
+	// the IRI of a node of JSON-LD.
 	text string
 	// items are the elements of an array, or the members of an object.
 	items  []*jsonValue
 	file   *jsonFile
 	offset int
+	// taken is set on a member that has been dealt with.
+	taken bool
+	// searched is set on a value that has been searched for access control.
+	searched bool
 }
 
 // errorf returns an error that begins with the value's place.
