@@ -1,5 +1,6 @@
 // Package peers runs other RDF servers on loopback, for tests and benchmarks to
-// hold Sherd against: Virtuoso, and the Linked Data Fragments Server.js.
+// hold Sherd against: Virtuoso, and the Linked Data Fragments Server.js. It also
+// runs nginx, to put in front.
 package peers
 
 import (
@@ -17,7 +18,7 @@ import (
 
 // A Server is a running peer.
 type Server struct {
-	// URL is Virtuoso's SPARQL endpoint, or the root of Server.js, to which a
+	// URL is Virtuoso's SPARQL endpoint, or the root of another peer, to which a
 	// dataset's name is appended.
 	URL string
 	// Folder holds the peer's configuration, log and database.
