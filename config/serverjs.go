@@ -92,8 +92,12 @@ func takeOne(object *jsonValue, key string) *jsonValue {
 // leaveRest names the members of an object that nothing has taken.
 func (m *migration) leaveRest(object *jsonValue, owner string) {
 	for _, member := range m.members(object) {
-		if !member.taken && member.kind != jsonNull && member.key != "comment" {
-			m.refuseAccessKeys(member, 0)
+		if member.taken || member.kind == jsonNull || member.key == "comment" {
+			continue
+		}
+		member.taken = true
+		// Access control that is switched off is not missed.
+		if m.refuseAccessKeys(member, 0); !accessWords.MatchString(member.key) {
 			m.note("The key %.200q of %s is not supported, and is ignored.", member.key, owner)
 		}
 	}

@@ -17,7 +17,7 @@ func (m *migration) addDereference(path string, d *datasource) {
 	route := "The dereferencing of " + quoted(path)
 	if !strings.HasPrefix(path, "/") {
 		m.note(`%s is left out: a path begins with "/".`, route)
-	} else if m.isServed(d, route) {
+	} else if m.isServed(d, route) && m.afford(d.at, len(path)) {
 		if m.config.Dereference == nil {
 			m.config.Dereference = map[string]string{}
 		}
@@ -39,7 +39,7 @@ func (m *migration) setRoute(target *string, v *jsonValue) {
 // addVersion adds a dataset to a timegate.
 func (m *migration) addVersion(timegate string, d *datasource, start, end, original string) {
 	version := "A version of the timegate " + quoted(timegate)
-	if !m.isServed(d, version) {
+	if !m.isServed(d, version) || !m.afford(d.at, len(timegate)) {
 		return
 	}
 	v := Version{Dataset: d.Name, From: parseJSDate(start), Until: parseJSDate(end), Original: original}

@@ -45,8 +45,8 @@ func (m *migration) readVersion2(root *jsonValue) {
 		}
 	}
 	m.leaveAssets(root, "assetsFolder", "assetsPath")
-	m.leaveRest(root, "the configuration")
-	if !slices.ContainsFunc(root.items, func(v *jsonValue) bool { return v.taken }) {
+	understood := slices.ContainsFunc(root.items, func(v *jsonValue) bool { return v.taken })
+	if m.leaveRest(root, "the configuration"); !understood {
 		m.fail(root, `this is JSON, but no configuration of Server.js: it has no "datasources"`)
 	}
 }

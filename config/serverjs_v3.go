@@ -179,7 +179,7 @@ func (r *version3) readRoutes(node *jsonValue) {
 	for _, timegate := range take(node, "mementos").list() {
 		name := r.takeText(timegate, "timegatePath")
 		for _, v := range take(timegate, "versions").list() {
-			if !r.afford(v, 256+len(name)) {
+			if !r.afford(v, 256) { // a timegate may be referred to any number of times
 				return
 			}
 			r.addVersion(name, r.datasourceAt(takeOne(v, "mementoDatasource")), r.takeText(v, "versionStart"), r.takeText(v, "versionEnd"), r.takeText(v, "mementoBaseURL"))
