@@ -16,6 +16,7 @@ import (
 	"github.com/sherd/sherd/datasources/endpoint"
 	"github.com/sherd/sherd/datasources/tpf"
 	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/internal/iri"
 )
 
 // A remote is a source at a URL, whose kind may be unknown.
@@ -34,6 +35,7 @@ type settings struct {
 	header        http.Header
 	languages     []string
 	prefixMatches bool
+	baseURI       string
 }
 
 func parseRemote(l location) (u *url.URL, s settings, err error) {
@@ -82,8 +84,11 @@ func (s *settings) set(name, value string) (err error) {
 	case "prefix-matches":
 		s.prefixMatches, err = strconv.ParseBool(value)
 		valid, example = true, "true"
+	case "base-uri":
+		s.baseURI = value
+		valid, example = iri.IsAbsolute(value), conceptnet.Namespace
 	default:
-		return fmt.Errorf("unknown setting %.20q after the \"#\"; there are timeout, rate, parallel, header, languages and prefix-matches", name)
+		return fmt.Errorf("unknown setting %.20q after the \"#\"; there are timeout, rate, parallel, header, languages, prefix-matches and base-uri", name)
 	}
 	if err != nil || !valid {
 		return fmt.Errorf("the setting %s should be like %s=%s", name, name, example)
@@ -112,7 +117,7 @@ func openRemote(ctx context.Context, l location, options Options) (source dataso
 		kind = "conceptnet"
 	}
 	if kind != "conceptnet" && r.isForConceptNet() {
-		return nil, "", r.site.Failed(errors.New("languages and prefix-matches are settings of a conceptnet@ source"))
+		return nil, "", r.site.Failed(errors.New("languages, prefix-matches and base-uri are settings of a conceptnet@ source"))
 	}
 	if kind != "" && kind != "file" {
 		source, err = r.adapter(kind)
@@ -127,7 +132,9 @@ func openRemote(ctx context.Context, l location, options Options) (source dataso
 	return source, r.site.URL(), err
 }
 
-func (s *settings) isForConceptNet() bool { return s.languages != nil || s.prefixMatches }
+func (s *settings) isForConceptNet() bool {
+	return s.languages != nil || s.prefixMatches || s.baseURI != ""
+}
 
 // kindOfURL returns the kind that a URL shows by its looks, or "".
 func kindOfURL(u *url.URL) string {
@@ -147,7 +154,7 @@ func (r *remote) adapter(kind string) (datasources.Source, error) {
 		return asSource(endpoint.New(r.address, endpoint.Options{Client: r.client, Header: r.header}))
 	case "conceptnet":
 		return asSource(conceptnet.New(r.address, conceptnet.Options{
-			Client: r.client, Header: r.header, Languages: r.languages, PrefixMatches: r.prefixMatches,
+			Client: r.client, Header: r.header, Languages: r.languages, PrefixMatches: r.prefixMatches, Namespace: r.baseURI,
 		}))
 	default:
 		return asSource(tpf.New(r.address, tpf.Options{Client: r.client, Header: r.header, Bindings: kind == "brtpf"}))

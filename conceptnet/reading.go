@@ -73,7 +73,7 @@ func (r *reading) filters(route string) url.Values {
 	}
 	for name, term := range map[string]rdf.Term{"start": r.pattern.Subject, "rel": r.pattern.Predicate, "end": r.pattern.Object} {
 		if !term.IsZero() {
-			filters.Set(name, uriOf(term))
+			filters.Set(name, r.source.uriOf(term))
 		}
 	}
 	return filters
@@ -158,7 +158,7 @@ func (r *reading) wanted(p *page) (quads []rdf.Quad) {
 	taken := make(map[Edge]bool, len(p.edges))
 	for _, e := range p.edges {
 		if r.source.keeps(r.pattern, e) && !taken[e] {
-			quads, taken[e] = append(quads, e.Quad()), true
+			quads, taken[e] = append(quads, r.source.quad(e)), true
 		}
 	}
 	return quads

@@ -1,6 +1,7 @@
 package conceptnet
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"net/url"
@@ -29,11 +30,14 @@ type Options struct {
 	// edges of /c/en/cat/n too. A triple may then differ from its pattern, which
 	// the contract of a source otherwise rules out.
 	PrefixMatches bool
+	// Namespace, unless empty, makes IRIs of ConceptNet's URIs in place of [Namespace].
+	Namespace string
 }
 
 // A Source is a server of ConceptNet's API. It implements [datasources.Remote]
 // and [datasources.GraphReporter].
 type Source struct {
+	namespace
 	site          *httpclient.Site
 	root          url.URL
 	languages     []string
@@ -55,7 +59,8 @@ func New(address string, opts Options) (*Source, error) {
 	}
 	const lifetime = 10 * time.Minute
 	s := &Source{
-		root: *root, languages: slices.Clone(opts.Languages), prefixMatches: opts.PrefixMatches,
+		namespace: namespace(cmp.Or(opts.Namespace, Namespace)),
+		root:      *root, languages: slices.Clone(opts.Languages), prefixMatches: opts.PrefixMatches,
 		pages:    paging.NewMemo(lifetime, 32<<20, func(key string, p *page) int { return len(key) + p.weight() }),
 		listings: paging.NewMemo(lifetime, 1<<20, func(p datasources.Pattern, _ listing) int { return paging.Weigh(p) }),
 		marks:    paging.NewChainMarks(),
@@ -76,6 +81,9 @@ func New(address string, opts Options) (*Source, error) {
 
 // String returns the API's URL without credentials or query.
 func (s *Source) String() string { return s.site.String() }
+
+// Prefixes is like the function [Prefixes], for the source's namespace.
+func (s *Source) Prefixes() map[string]string { return s.prefixes() }
 
 // PageSize implements [datasources.Remote].
 func (*Source) PageSize() int { return pageSize }
@@ -112,7 +120,7 @@ const allEdges = 34_000_000
 // patterns are about other data.
 func (s *Source) mayHold(p datasources.Pattern) bool {
 	isConcept := func(term rdf.Term) bool {
-		uri := uriOf(term)
+		uri := s.uriOf(term)
 		return strings.HasPrefix(uri, "/c/") && s.speaks(uri) && (s.prefixMatches || strings.Count(uri, "/") > 2)
 	}
 	for _, term := range [...]rdf.Term{p.Subject, p.Predicate, p.Object} {
@@ -120,8 +128,8 @@ func (s *Source) mayHold(p datasources.Pattern) bool {
 			return false
 		}
 	}
-	relation := uriOf(p.Predicate)
-	mayLink := (relation == "" || relation == "/r/ExternalURL") && !strings.HasPrefix(uriOf(p.Object), "/")
+	relation := s.uriOf(p.Predicate)
+	mayLink := (relation == "" || relation == "/r/ExternalURL") && !strings.HasPrefix(s.uriOf(p.Object), "/")
 	return p.Graph.IsZero() && (relation == "" || strings.HasPrefix(relation, "/r/")) &&
 		(p.Subject.IsZero() || isConcept(p.Subject)) && (p.Object.IsZero() || isConcept(p.Object) || mayLink)
 }
@@ -135,7 +143,7 @@ func (s *Source) speaks(uri string) bool {
 // keeps reports whether an edge that the API has sent for a pattern is wanted.
 func (s *Source) keeps(p datasources.Pattern, e Edge) bool {
 	agrees := func(term rdf.Term, uri string) bool {
-		rest, found := strings.CutPrefix(uri, uriOf(term))
+		rest, found := strings.CutPrefix(uri, s.uriOf(term))
 		return term.IsZero() || found && (rest == "" || s.prefixMatches && rest[0] == '/')
 	}
 	return agrees(p.Subject, e.Start) && agrees(p.Predicate, e.Relation) && agrees(p.Object, e.End) && s.speaks(e.Start) && s.speaks(e.End)

@@ -78,6 +78,26 @@ func TestContract(t *testing.T) {
 	}
 }
 
+func TestAnotherNamespace(t *testing.T) {
+	const namespace = "https://example.org/cn"
+	want := quadsOf(sample)
+	for i := range want {
+		for _, term := range []*rdf.Term{&want[i].Subject, &want[i].Predicate, &want[i].Object} {
+			*term = rdf.NewIRI(strings.Replace(term.Value(), conceptnet.Namespace, namespace, 1))
+		}
+	}
+	source := open(t, api{edges: sample}, conceptnet.Options{Namespace: namespace})
+	if err := sourcetest.TestSource(t.Context(), source, want); err != nil {
+		t.Error(err)
+	}
+	if got, err := sourcetest.Collect(t.Context(), source, cat, all); len(got) > 0 || err != nil {
+		t.Errorf("the usual namespace gives %v, %v", got, err)
+	}
+	if got := source.Prefixes()["cnr"]; got != namespace+"/r/" {
+		t.Errorf("cnr: stands for %s", got)
+	}
+}
+
 func TestPrefixMatchesOnRequest(t *testing.T) {
 	source := open(t, api{edges: sample}, conceptnet.Options{PrefixMatches: true})
 	got, err := sourcetest.Collect(t.Context(), source, datasources.Pattern{Subject: cat.Subject, Predicate: iri("/r/Desires")}, all)
