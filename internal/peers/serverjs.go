@@ -4,6 +4,7 @@ import (
 	"context"
 	_ "embed"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -25,6 +26,9 @@ type ServerJS struct {
 	TriplesOnly bool
 	// Workers is the number of processes that answer; at least one does.
 	Workers int
+	// Config, if set, is a configuration file to use in place of Datasets. Its
+	// folder is the working directory. The server's URL says http whatever it asks for.
+	Config string
 }
 
 var datasourceTypes = map[string]string{
@@ -40,13 +44,17 @@ func (j ServerJS) Start(ctx context.Context) (*Server, error) {
 			return err
 		}
 		s.URL = fmt.Sprintf("http://127.0.0.1:%d/", ports[0])
-		if err := j.configure(s); err != nil {
+		if j.Config == "" {
+			j.Config, err = filepath.Join(s.Folder, "config.json"), j.configure(s)
+		}
+		config, configErr := filepath.Abs(j.Config)
+		program, programErr := filepath.Abs(filepath.Join(j.Install, "node_modules/@ldf/server/bin/ldf-server"))
+		if err := errors.Join(err, configErr, programErr, s.write("loopback.js", loopbackScript)); err != nil {
 			return err
 		}
 		workers := max(j.Workers, 1)
-		cmd := exec.Command("node", "-r", filepath.Join(s.Folder, "loopback.js"), "node_modules/@ldf/server/bin/ldf-server",
-			filepath.Join(s.Folder, "config.json"), strconv.Itoa(ports[0]), strconv.Itoa(workers))
-		cmd.Dir = j.Install
+		cmd := exec.Command("node", "-r", filepath.Join(s.Folder, "loopback.js"), program, config, strconv.Itoa(ports[0]), strconv.Itoa(workers))
+		cmd.Dir = filepath.Dir(config)
 		return s.run(ctx, cmd, "running on", workers)
 	})
 }
@@ -83,8 +91,5 @@ func (j ServerJS) configure(s *Server) error {
 	if err != nil {
 		return err
 	}
-	if err := s.write("config.json", config); err != nil {
-		return err
-	}
-	return s.write("loopback.js", loopbackScript)
+	return s.write("config.json", config)
 }
