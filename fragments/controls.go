@@ -72,6 +72,9 @@ func newControls(opts Options, namedGraphs bool) controls {
 	if opts.Title != "" {
 		add(c.dataset, dctTitle, rdf.NewLiteral(opts.Title))
 	}
+	for _, statement := range opts.About {
+		add(c.dataset, statement[0], statement[1])
+	}
 	fields := []int{subject, predicate, object, valuesParameter}
 	if namedGraphs {
 		fields = []int{subject, predicate, object, graph, valuesParameter}

@@ -29,6 +29,9 @@ type Options struct {
 	Collection string
 	// Title, if set, is the dataset's name for people.
 	Title string
+	// About holds the predicate and object of each further statement that every
+	// page makes about the dataset.
+	About [][2]rdf.Term
 	// Prefixes lets a selector use prefixed names: one that selects nothing as
 	// it is written is tried again with them expanded.
 	Prefixes map[string]string

@@ -10,7 +10,7 @@ import (
 	"github.com/sherd/sherd/server/internal/web"
 )
 
-func (s *Server) serveAsk(c echo.Context, d *dataset) error {
+func (s *site) serveAsk(c echo.Context, d *dataset) error {
 	html := wantsPage(c)
 	if html && unfinished(c, "question") {
 		return show(c, web.Answer{Frame: s.frame(c, d, "ask")}.Render)
@@ -25,7 +25,7 @@ func (s *Server) serveAsk(c echo.Context, d *dataset) error {
 }
 
 // ask answers the parameters of the route. Its error is fit for a handler to return.
-func (s *Server) ask(c echo.Context, d *dataset, parameters url.Values) (response *askview.Response, err error) {
+func (s *site) ask(c echo.Context, d *dataset, parameters url.Values) (response *askview.Response, err error) {
 	f := form{Values: parameters}
 	question := f.required("question", "a question in English")
 	if f.err != nil {

@@ -19,7 +19,7 @@ const clocqPath = "/clocq/"
 
 // withCLOCQ serves CLOCQ's API under each dataset. Its routes have one segment
 // more than those in the table of the others.
-func (s *Server) withCLOCQ(next echo.HandlerFunc) echo.HandlerFunc {
+func (s *site) withCLOCQ(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		name := s.relativePath(c, "/")
 		if at := strings.LastIndex(name, clocqPath); at > 0 && s.datasets[name[:at]] != nil {
@@ -29,28 +29,22 @@ func (s *Server) withCLOCQ(next echo.HandlerFunc) echo.HandlerFunc {
 	}
 }
 
-// CLOCQ returns a handler that serves CLOCQ's API for the first dataset at the
-// root, which is the only place where CLOCQ's client looks for it.
-func (s *Server) CLOCQ() http.Handler {
-	e := echo.New()
-	e.HTTPErrorHandler = s.serveError
-	e.Any("/*", func(c echo.Context) error {
-		header := c.Response().Header()
-		header["Access-Control-Allow-Origin"], header["X-Content-Type-Options"] = anyOrigin, noSniff
-		if len(s.datasets) == 0 {
+// newCLOCQRouter returns what [Server.CLOCQ] serves.
+func (s *site) newCLOCQRouter() *echo.Echo {
+	return s.newEcho(map[string]echo.HandlerFunc{"/*": func(c echo.Context) error {
+		if len(s.all) == 0 {
 			return problemf(http.StatusNotFound, "The server has no dataset.")
 		}
-		return s.serveCLOCQ(c, s.datasets[s.catalog.Datasets()[0].Name], strings.TrimPrefix(c.Request().URL.Path, "/"))
-	})
-	return e
+		return s.serveCLOCQ(c, s.all[0], strings.TrimPrefix(c.Request().URL.Path, "/"))
+	}})
 }
 
-func (s *Server) serveCLOCQ(c echo.Context, d *dataset, name string) error {
+func (s *site) serveCLOCQ(c echo.Context, d *dataset, name string) error {
 	function, known := clocq.Routes[name]
 	if !known {
 		return problemf(http.StatusNotFound, "CLOCQ's API has no route %.80q.", "/"+name)
 	}
-	return route{queryMethods, func(c echo.Context) error {
+	return s.serveDataset(c, d, datasetRoute{"/{dataset}/clocq/{route}", queryMethods, func(c echo.Context, d *dataset) error {
 		arguments, err := clocqArguments(c)
 		if err != nil {
 			return err
@@ -72,7 +66,7 @@ func (s *Server) serveCLOCQ(c echo.Context, d *dataset, name string) error {
 		}
 		// A body may have asked, which no cache would take into account.
 		return send(c, contentType, noStore, body.Bytes())
-	}}.serve(c)
+	}})
 }
 
 // clocqArguments reads the JSON body, whatever its declared type, over the query.

@@ -30,9 +30,9 @@ var conceptNetRoutes = []string{"/query", "/query/count", "/simplified-query", "
 // withConceptNet serves ConceptNet's API under each dataset that was read from
 // assertions. Its routes do not fit the table of the others: they have any number
 // of segments, and few datasets have them.
-func (s *Server) withConceptNet(next echo.HandlerFunc) echo.HandlerFunc {
+func (s *site) withConceptNet(next echo.HandlerFunc) echo.HandlerFunc {
 	var holders []*dataset
-	for _, d := range s.datasets {
+	for _, d := range s.all {
 		if _, ok := d.Source.(edges.Holder); ok {
 			holders = append(holders, d)
 		}
@@ -42,7 +42,8 @@ func (s *Server) withConceptNet(next echo.HandlerFunc) echo.HandlerFunc {
 			name := s.relativePath(c, "/")
 			path, under := strings.CutPrefix(name, d.Name)
 			if under && s.datasets[name] == nil && (slices.Contains(conceptNetRoutes, path) || len(path) > 3 && lookUps[path[:3]] != "") {
-				return route{readOnly, func(c echo.Context) error { return s.serveConceptNet(c, d, path) }}.serve(c)
+				serve := func(c echo.Context, d *dataset) error { return s.serveConceptNet(c, d, path) }
+				return s.serveDataset(c, d, datasetRoute{"/{dataset}/query", readOnly, serve})
 			}
 		}
 		return next(c)
@@ -112,7 +113,7 @@ func (r *edgeRequest) view(more bool) *edgeView {
 	return v
 }
 
-func (s *Server) serveConceptNet(c echo.Context, d *dataset, path string) error {
+func (s *site) serveConceptNet(c echo.Context, d *dataset, path string) error {
 	ctx, file := c.Request().Context(), d.Source.(edges.Holder).Edges()
 	r := parseEdgeRequest(path, c.QueryParams())
 	reply := edgeReply{Context: conceptNetContext, ID: r.link()}

@@ -39,7 +39,7 @@ func (r *factRequest) p() int64 { return r.integer("p", factview.DefaultP, 0, 1<
 
 // answerFacts answers with JSON or with a page. work returns the answer, and the
 // number of its next page. A page shows a problem beside its form.
-func (s *Server) answerFacts(c echo.Context, d *dataset, r *factRequest, route string, work func(context.Context, *factview.View) (any, int64, error)) error {
+func (s *site) answerFacts(c echo.Context, d *dataset, r *factRequest, route string, work func(context.Context, *factview.View) (any, int64, error)) error {
 	if r.html && r.lacking {
 		return show(c, web.Answer{Frame: s.frame(c, d, route)}.Render)
 	}
@@ -68,7 +68,7 @@ func (s *Server) answerFacts(c echo.Context, d *dataset, r *factRequest, route s
 	return showAnswer(c, page, err)
 }
 
-func (s *Server) serveFacts(c echo.Context, d *dataset) error {
+func (s *site) serveFacts(c echo.Context, d *dataset) error {
 	r := newFactRequest(c, 200, factview.MostFacts)
 	item, hops, p := r.required("item", anItem), r.integer("hops", 1, 1, factview.MostHops), r.p()
 	return s.answerFacts(c, d, r, "facts", func(ctx context.Context, v *factview.View) (any, int64, error) {
@@ -80,7 +80,7 @@ func (s *Server) serveFacts(c echo.Context, d *dataset) error {
 	})
 }
 
-func (s *Server) serveConnect(c echo.Context, d *dataset) error {
+func (s *site) serveConnect(c echo.Context, d *dataset) error {
 	r := newFactRequest(c, 25, factview.MostPaths)
 	from, to := r.required("from", anItem), r.required("to", anItem)
 	options := facts.PathOptions{
@@ -96,7 +96,7 @@ func (s *Server) serveConnect(c echo.Context, d *dataset) error {
 	})
 }
 
-func (s *Server) serveLink(c echo.Context, d *dataset) error {
+func (s *site) serveLink(c echo.Context, d *dataset) error {
 	r := newFactRequest(c, 200, factview.MostFacts)
 	question, p := r.required("question", "the text to link"), r.p()
 	options := link.Options{K: int(r.integer("k", 0, 0, factview.MostK))}
@@ -110,7 +110,7 @@ func (s *Server) serveLink(c echo.Context, d *dataset) error {
 	})
 }
 
-func (s *Server) serveComplete(c echo.Context, d *dataset) error {
+func (s *site) serveComplete(c echo.Context, d *dataset) error {
 	f := form{Values: c.QueryParams()}
 	options := link.SearchOptions{Limit: int(f.integer("limit", 10, 1, factview.MostK))}
 	kind := f.choice("kind", "any", "entity", "predicate", "class")

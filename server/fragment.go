@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"net/http"
-	"net/url"
-	"path"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,9 +20,6 @@ import (
 	"github.com/sherd/sherd/server/internal/web"
 )
 
-// genidPath is followed by a dataset's name and a blank node's label.
-const genidPath = "/.well-known/genid/"
-
 // maxTarget bounds a fragment's path and query, which its controls repeat many
 // times. It leaves room for a full table of values.
 const maxTarget = 256 << 10
@@ -34,6 +29,9 @@ type dataset struct {
 	*catalog.Dataset
 	path     string // under the base URL, escaped
 	endpoint *endpoint
+	memento  *memento // nil unless the dataset is a version under a timegate
+	// lists holds, for an index, the datasets that it describes.
+	lists []*dataset
 	// A publisher holds absolute URLs, so it serves one origin. Keeping only the
 	// latest leaves nothing for made-up Host headers to fill.
 	latest atomic.Pointer[publication]
@@ -56,16 +54,19 @@ func newDataset(d *catalog.Dataset) *dataset {
 
 func (d *dataset) title() string { return cmp.Or(d.Title, d.Name) }
 
-func (s *Server) publish(d *dataset, origin string) *publication {
+func (s *site) publish(d *dataset, origin string) *publication {
 	if p := d.latest.Load(); p != nil && p.origin == origin {
 		return p
 	}
 	root := origin + s.base.link
 	opts := fragments.Options{URL: root + d.path, Title: d.Title, Prefixes: d.Prefixes, PageSize: s.pageSize}
 	source := d.Source
-	if d == s.index {
-		source = listing{root, s.catalog}
+	if source == nil {
+		source = newListing(root, d.lists)
 	} else {
+		if s.summaries.file(d) != "" {
+			opts.About = [][2]rdf.Term{{hasSummary, rdf.NewIRI(origin + s.summaries.link(d.Name))}}
+		}
 		opts.Collection = datasetIRI(root, "")
 		opts.SkolemPrefix = skolemPrefix(root, d)
 	}
@@ -113,7 +114,7 @@ func freePage(page *fragments.Page) {
 	pages.Put(page)
 }
 
-func (s *Server) serveFragment(c echo.Context, d *dataset) error {
+func (s *site) serveFragment(c echo.Context, d *dataset) error {
 	r := c.Request()
 	if len(r.URL.Path)+len(r.URL.RawQuery) > maxTarget {
 		return problemf(http.StatusRequestURITooLong, "The URL is longer than %d KiB. Send fewer values in each request.", maxTarget>>10)
@@ -122,7 +123,7 @@ func (s *Server) serveFragment(c echo.Context, d *dataset) error {
 	if err != nil {
 		return err
 	}
-	origin, err := s.base.originOf(r)
+	origin, err := s.originOf(r)
 	if err != nil {
 		return err
 	}
@@ -167,25 +168,3 @@ func (s representation) write(body *bytes.Buffer, page *fragments.Page, pageURL 
 	}
 	return cmp.Or(err, w.Close())
 }
-
-// serveGenid redirects the IRI of a blank node to the quads about it.
-func (s *Server) serveGenid(c echo.Context) error {
-	r := c.Request()
-	origin, err := s.base.originOf(r)
-	if err != nil {
-		return err
-	}
-	// A name may hold slashes, but a label only escaped ones.
-	folder, escaped := path.Split(r.URL.EscapedPath())
-	folder, folderErr := url.PathUnescape(folder)
-	label, labelErr := url.PathUnescape(escaped)
-	d := s.datasets[strings.TrimSuffix(strings.TrimPrefix(folder, s.base.path+genidPath), "/")]
-	if d == nil || folderErr != nil || labelErr != nil {
-		return echo.ErrNotFound
-	}
-	root := origin + s.base.link
-	selector := fragments.Selector{Terms: [4]rdf.Term{rdf.NewIRI(skolemPrefix(root, d) + urlescape.Component(label))}}
-	return c.Redirect(http.StatusSeeOther, root+d.path+"?"+selector.Query())
-}
-
-func skolemPrefix(root string, d *dataset) string { return root + genidPath + d.path[1:] + "/" }

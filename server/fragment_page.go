@@ -27,7 +27,7 @@ func linkedRepresentation(c echo.Context, html representation) representation {
 	return html
 }
 
-func (s *Server) showFragment(c echo.Context, d *dataset, page *fragments.Page, namedGraphs bool) error {
+func (s *site) showFragment(c echo.Context, d *dataset, page *fragments.Page, namedGraphs bool) error {
 	view := web.Fragment{Frame: s.frame(c, d, ""), NamedGraphs: namedGraphs, Page: page, Labels: s.labels(c, d)}
 	here := requestURL("", c.Request())
 	links, separator := page.Links(here), "?"
@@ -41,7 +41,7 @@ func (s *Server) showFragment(c echo.Context, d *dataset, page *fragments.Page, 
 }
 
 // showBadPattern keeps what was typed in the form.
-func (s *Server) showBadPattern(c echo.Context, d *dataset, failure *problem, namedGraphs bool) error {
+func (s *site) showBadPattern(c echo.Context, d *dataset, failure *problem, namedGraphs bool) error {
 	view := web.Fragment{Frame: s.frame(c, d, ""), NamedGraphs: namedGraphs}
 	view.Problem = failure.Detail
 	return showWithStatus(c, http.StatusBadRequest, view.Render)

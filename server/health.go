@@ -1,8 +1,10 @@
 package server
 
 import (
+	"fmt"
 	"net/http"
 	"path"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 )
@@ -14,11 +16,50 @@ const (
 
 var plainContent = []string{"text/plain; charset=utf-8"}
 
-// serveOK answers both probes: a server exists only once its datasets are open.
-func serveOK(c echo.Context) error {
+func serveHealth(c echo.Context) error { return sendProbe(c, http.StatusOK, "ok") }
+
+// serveReadiness stays at 200 while any dataset is open, or a load balancer would
+// take every replica away for one broken file. "?all" asks for every dataset.
+func (s *site) serveReadiness(c echo.Context) error {
+	failed, status := countFailed(s.all), http.StatusOK
+	if failed == 0 {
+		return serveHealth(c)
+	} else if failed == len(s.all) || c.QueryParams().Has("all") {
+		status = http.StatusServiceUnavailable
+	}
+	text := fmt.Sprintf("%d of %d datasets could not be opened; the log has the cause", failed, len(s.all))
+	if names := namesOf(s.audienceOf(c.Request()).view().unavailable); names != "" {
+		text += "\n" + names
+	}
+	return sendProbe(c, status, text)
+}
+
+func sendProbe(c echo.Context, status int, text string) error {
 	c.Response().Header()["Cache-Control"] = noStore
-	writeBody(c, http.StatusOK, plainContent, []byte("ok\n"))
+	writeBody(c, status, plainContent, []byte(text+"\n"))
 	return nil
+}
+
+func countFailed(datasets []*dataset) (failed int) {
+	for _, d := range datasets {
+		if d.Err != nil {
+			failed++
+		}
+	}
+	return failed
+}
+
+// namesOf lists the first few datasets, in a way that suits a header.
+func namesOf(datasets []*dataset) string {
+	const most = 10
+	var names []string
+	for _, d := range datasets[:min(len(datasets), most)] {
+		names = append(names, d.path[1:])
+	}
+	if len(datasets) > most {
+		names = append(names, "...")
+	}
+	return strings.Join(names, ", ")
 }
 
 // A Gate stands in for a server whose datasets are still being opened, which

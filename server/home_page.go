@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/url"
@@ -22,7 +23,7 @@ const (
 	sizeWait = time.Second
 )
 
-func (s *Server) showDatasets(c echo.Context) error {
+func (s *site) showDatasets(c echo.Context) error {
 	f := form{Values: c.QueryParams()}
 	number := int(f.integer("page", 1, 1, 1<<20))
 	if f.err != nil {
@@ -30,13 +31,17 @@ func (s *Server) showDatasets(c echo.Context) error {
 	}
 	words := strings.Fields(strings.ToLower(f.Get("find")))
 	var found []*dataset
-	for _, d := range s.catalog.Datasets() {
+	visible := s.audienceOf(c.Request()).view()
+	for _, d := range visible.listed {
 		text := strings.ToLower(d.Name + " " + d.Title + " " + d.Description)
 		if !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(text, word) }) {
-			found = append(found, s.datasets[d.Name])
+			found = append(found, d)
 		}
 	}
-	page := web.Home{Frame: web.Frame{Root: s.base.link, Query: f.Values}, Found: int64(len(found)), Total: int64(len(s.datasets))}
+	page := web.Home{
+		Frame: web.Frame{Root: s.base.link, Query: f.Values}, Title: cmp.Or(s.title, "Datasets"),
+		Found: int64(len(found)), Total: int64(len(visible.listed)), Unavailable: namesOf(visible.unavailable),
+	}
 	linkTo := func(number int) string {
 		return s.base.link + "/?" + url.Values{"find": {f.Get("find")}, "page": {strconv.Itoa(number)}}.Encode()
 	}

@@ -70,19 +70,32 @@ func unfinished(c echo.Context, names ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return strings.TrimSpace(c.QueryParam(name)) == "" })
 }
 
-func (s *Server) frame(c echo.Context, d *dataset, route string) web.Frame {
+func (s *site) frame(c echo.Context, d *dataset, route string) web.Frame {
 	return web.Frame{Root: s.base.link, Dataset: s.describe(d), Route: route, Query: c.QueryParams()}
 }
 
-func (s *Server) answerPage(c echo.Context, d *dataset, route string, answer any) web.Answer {
+func (s *site) answerPage(c echo.Context, d *dataset, route string, answer any) web.Answer {
 	return web.Answer{Frame: s.frame(c, d, route), Answer: answer, Describe: descriptions(c, d)}
 }
 
-func (s *Server) describe(d *dataset) web.Dataset {
-	return web.Dataset{
-		Name: d.Name, Title: d.title(), Description: d.Description, License: d.License,
+func (s *site) describe(d *dataset) web.Dataset {
+	shown := web.Dataset{
+		Name: d.Name, Title: d.title(), Description: d.Description,
+		LicenseURL: licenseLink(d.Dataset), Copyright: d.Copyright, Homepage: d.Homepage,
 		Link: s.base.link + d.path, Prefixes: withFamiliar(d.Prefixes), Examples: d.Examples, Local: inFiles(d.Dataset),
 	}
+	if d.License != shown.LicenseURL {
+		shown.License = d.License
+	}
+	return shown
+}
+
+// licenseLink returns the address of a dataset's licence, or "".
+func licenseLink(d *catalog.Dataset) string {
+	if d.LicenseURL == "" && (strings.HasPrefix(d.License, "https://") || strings.HasPrefix(d.License, "http://")) {
+		return d.License
+	}
+	return d.LicenseURL
 }
 
 func checkExamples(d *catalog.Dataset) error {
@@ -105,7 +118,7 @@ func inFiles(d *catalog.Dataset) bool {
 }
 
 // serveAsset has browsers revalidate, since scripts of two releases do not mix.
-func (s *Server) serveAsset(c echo.Context) error {
+func (s *site) serveAsset(c echo.Context) error {
 	body, contentType, ok := web.Asset(s.relativePath(c, "/assets/"))
 	if !ok {
 		return echo.ErrNotFound

@@ -9,63 +9,76 @@ import (
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/iri"
 	"github.com/sherd/sherd/internal/urlescape"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/server/internal/accept"
 )
 
-// newIndex returns the dataset that describes the others. It has no source of
-// its own, since its IRIs depend on the origin.
-func newIndex() *dataset {
-	return newDataset(&catalog.Dataset{Title: "Index of datasets", Prefixes: vocab.Prefixes()})
+// newIndex returns the dataset that describes others. It has no source of its own,
+// since its IRIs depend on the origin.
+func newIndex(title string, listed []*dataset) *dataset {
+	index := newDataset(&catalog.Dataset{Title: cmp.Or(title, "Index of datasets"), Prefixes: vocab.Prefixes()})
+	index.lists = listed
+	return index
 }
 
-func (s *Server) serveIndex(c echo.Context) error {
+func (s *site) serveIndex(c echo.Context) error {
 	r := c.Request()
 	best := accept.Best(r.Header["Accept"], fragmentTypes)
 	if best >= 0 && fragmentTypes[best] == htmlType && (r.URL.RawQuery == "" || c.QueryParams().Has("find")) {
 		return s.showDatasets(c)
 	}
-	return s.serveFragment(c, s.index)
+	return s.serveFragment(c, s.audienceOf(r).view().index)
 }
 
 // datasetIRI returns the IRI by which a dataset's controls name it.
 func datasetIRI(root, name string) string { return root + "/" + urlescape.Path(name) + "#dataset" }
 
 // A listing is the source of the index.
-type listing struct {
-	root    string // the base URL, with no slash at the end
-	catalog *catalog.Catalog
-}
+type listing []rdf.Quad
 
 var (
 	voidDataset    = rdf.NewIRI(vocab.VoID + "Dataset")
 	dctTitle       = rdf.NewIRI(vocab.DCT + "title")
 	dctDescription = rdf.NewIRI(vocab.DCT + "description")
+	dctLicense     = rdf.NewIRI(vocab.DCT + "license")
+	dctRights      = rdf.NewIRI(vocab.DCT + "rights")
+	foafHomepage   = rdf.NewIRI(vocab.FOAF + "homepage")
 )
+
+// newListing describes datasets under root, the base URL without its last slash.
+func newListing(root string, datasets []*dataset) (l listing) {
+	for _, d := range datasets {
+		subject := rdf.NewIRI(datasetIRI(root, d.Name))
+		add := func(predicate, object rdf.Term) {
+			if object.Value() != "" && (object.Kind() != rdf.IRI || iri.IsAbsolute(object.Value())) {
+				l = append(l, rdf.Quad{Subject: subject, Predicate: predicate, Object: object})
+			}
+		}
+		add(vocab.Type, voidDataset)
+		add(vocab.Label, text(d.Name))
+		add(dctTitle, text(d.title()))
+		add(dctDescription, text(d.Description))
+		add(dctLicense, rdf.NewIRI(licenseLink(d.Dataset)))
+		add(dctRights, text(d.Copyright))
+		add(foafHomepage, rdf.NewIRI(d.Homepage))
+	}
+	return l
+}
 
 func (listing) HasNamedGraphs() bool { return false }
 
 func (l listing) Match(_ context.Context, pattern datasources.Pattern, span datasources.Span) (datasources.Matches, error) {
 	var quads []rdf.Quad
 	var count int64
-	for _, d := range l.catalog.Datasets() {
-		subject := rdf.NewIRI(datasetIRI(l.root, d.Name))
-		add := func(predicate, object rdf.Term) {
-			q := rdf.Quad{Subject: subject, Predicate: predicate, Object: object}
-			if !pattern.Matches(q) {
-				return
-			}
-			if count++; count > span.Offset && (span.Limit == 0 || int64(len(quads)) < span.Limit) {
-				quads = append(quads, q)
-			}
+	for _, q := range l {
+		if !pattern.Matches(q) {
+			continue
 		}
-		add(vocab.Type, voidDataset)
-		add(vocab.Label, text(d.Name))
-		add(dctTitle, text(cmp.Or(d.Title, d.Name)))
-		if d.Description != "" {
-			add(dctDescription, text(d.Description))
+		if count++; count > span.Offset && (span.Limit == 0 || int64(len(quads)) < span.Limit) {
+			quads = append(quads, q)
 		}
 	}
 	return datasources.Matches{Count: count, Exact: true, Quads: func(yield func(rdf.Quad, error) bool) {

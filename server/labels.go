@@ -50,7 +50,7 @@ func (d *dataset) factsAtHand(ctx context.Context) *facts.Index {
 
 // labels returns what labels the terms of a page. Of several datasets, the one
 // that says most about an item counts.
-func (s *Server) labels(c echo.Context, datasets ...*dataset) web.Labels {
+func (s *site) labels(c echo.Context, datasets ...*dataset) web.Labels {
 	type names struct {
 		*facts.Index
 		page string

@@ -20,7 +20,7 @@ const (
 	mostRemoteVisits = 200
 )
 
-func (s *Server) servePath(c echo.Context, d *dataset) error {
+func (s *site) servePath(c echo.Context, d *dataset) error {
 	best, err := negotiate(c, jsonOrPage)
 	if err != nil {
 		return err
@@ -39,7 +39,7 @@ func (s *Server) servePath(c echo.Context, d *dataset) error {
 }
 
 // findPath returns an error that is fit for a handler to return.
-func (s *Server) findPath(c echo.Context, d *dataset) (answer *pathview.Answer, err error) {
+func (s *site) findPath(c echo.Context, d *dataset) (answer *pathview.Answer, err error) {
 	request, err := pathview.ParseRequest(c.QueryParams(), s.model)
 	if err != nil {
 		return nil, sentence(http.StatusBadRequest, err)

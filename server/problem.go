@@ -37,7 +37,7 @@ func (p *problem) Error() string { return p.Detail }
 
 // sourceFailed logs the failure of a dataset and returns the problem to send.
 // The cause stays in the log, since it can name files and private hosts.
-func (s *Server) sourceFailed(c echo.Context, d *dataset, err error) error {
+func (s *site) sourceFailed(c echo.Context, d *dataset, err error) error {
 	r := c.Request()
 	if errors.Is(r.Context().Err(), context.Canceled) {
 		return problemf(http.StatusServiceUnavailable, "The request was cancelled.")
@@ -52,7 +52,7 @@ func (s *Server) sourceFailed(c echo.Context, d *dataset, err error) error {
 var problemTypes = []string{"application/problem+json", "application/json", htmlType}
 
 // serveError sends the error that a handler returned.
-func (s *Server) serveError(err error, c echo.Context) {
+func (s *site) serveError(err error, c echo.Context) {
 	if c.Response().Committed {
 		// Only a broken connection can still tell the client that the reply is
 		// not whole.

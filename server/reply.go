@@ -64,11 +64,7 @@ func send(c echo.Context, contentType, cacheControl []string, body []byte) error
 	tag := entityTag(contentType[0], encoding, body)
 	header["Etag"] = []string{tag}
 	header["Cache-Control"] = cacheControl
-	if outer := header["Vary"]; outer != nil {
-		header["Vary"] = append(outer, varyHeaders...)
-	} else {
-		header["Vary"] = varyHeaders
-	}
+	addVary(header, varyHeaders)
 	if hasTag(r.Header["If-None-Match"], tag) {
 		return c.NoContent(http.StatusNotModified)
 	}
@@ -94,11 +90,17 @@ func writeBody(c echo.Context, status int, contentType []string, body []byte) {
 	w := c.Response()
 	w.Header()["Content-Type"] = contentType
 	w.Header()["Content-Length"] = []string{strconv.Itoa(len(body))}
-	_ = http.NewResponseController(w.Writer).SetWriteDeadline(time.Now().Add(sendTimeout))
+	allowToSend(c, sendTimeout)
 	w.WriteHeader(status)
 	if c.Request().Method != http.MethodHead {
 		_, _ = w.Write(body)
 	}
+}
+
+// allowToSend gives the client a time in which to read what is written next.
+func allowToSend(c echo.Context, limit time.Duration) {
+	// A writer without deadlines belongs to a program that sets its own.
+	_ = http.NewResponseController(c.Response().Writer).SetWriteDeadline(time.Now().Add(limit))
 }
 
 // entityTag depends on the representation alone, so replicas agree on it.

@@ -1,16 +1,11 @@
 package server
 
 import (
-	"errors"
-	"fmt"
 	"net/http"
-	"path"
 	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
-
-	"github.com/sherd/sherd/catalog"
 )
 
 // A route is a handler and the methods that it takes, besides OPTIONS.
@@ -19,79 +14,127 @@ type route struct {
 	handle  echo.HandlerFunc
 }
 
-// A datasetRoute is a route under the name of every dataset.
+// A datasetRoute is a route that reads one dataset.
 type datasetRoute struct {
+	name    string // in the metrics, as in the OpenAPI document
 	methods []string
 	handle  func(echo.Context, *dataset) error
 }
 
 var readOnly = []string{http.MethodGet, http.MethodHead}
 
-func (s *Server) newRouter() *echo.Echo {
+func (s *site) newRouter() *echo.Echo {
 	routes := map[string]route{
-		"/":             {readOnly, s.serveIndex},
-		sparqlPath:      {queryMethods, func(c echo.Context) error { return s.serveSPARQL(c, s.federation) }},
-		"/assets/*":     {readOnly, s.serveAsset},
-		genidPath + "*": {readOnly, s.serveGenid},
-		healthPath:      {readOnly, serveOK},
-		readyPath:       {readOnly, serveOK},
+		"/":         {readOnly, s.serveIndex},
+		sparqlPath:  {queryMethods, s.serveFederation},
+		"/assets/*": {readOnly, s.serveAsset},
+		healthPath:  {readOnly, serveHealth},
+		readyPath:   {readOnly, s.serveReadiness},
+		metricsPath: {readOnly, s.serveMetrics},
+		openAPIPath: {readOnly, s.serveOpenAPI},
 	}
-	datasetRoutes := map[string]datasetRoute{
-		"":          {readOnly, s.serveFragment},
-		sparqlPath:  {queryMethods, func(c echo.Context, d *dataset) error { return s.serveSPARQL(c, d.endpoint) }},
-		"/facts":    {readOnly, s.serveFacts},
-		"/connect":  {readOnly, s.serveConnect},
-		"/path":     {readOnly, s.servePath},
-		"/search":   {readOnly, s.serveSearch},
-		"/ask":      {readOnly, s.serveAsk},
-		"/link":     {readOnly, s.serveLink},
-		"/complete": {readOnly, s.serveComplete},
+	datasetRoutes := map[string]datasetRoute{}
+	for _, r := range []datasetRoute{
+		{"/{dataset}", readOnly, s.serveVersioned},
+		{"/{dataset}/sparql", queryMethods, func(c echo.Context, d *dataset) error { return s.serveSPARQL(c, d.endpoint) }},
+		{"/{dataset}/facts", readOnly, s.serveFacts},
+		{"/{dataset}/connect", readOnly, s.serveConnect},
+		{"/{dataset}/path", readOnly, s.servePath},
+		{"/{dataset}/search", readOnly, s.serveSearch},
+		{"/{dataset}/ask", readOnly, s.serveAsk},
+		{"/{dataset}/link", readOnly, s.serveLink},
+		{"/{dataset}/complete", readOnly, s.serveComplete},
+	} {
+		datasetRoutes[strings.TrimPrefix(r.name, "/{dataset}")] = r
 	}
 
-	e := echo.New()
-	e.HTTPErrorHandler = s.serveError
-	e.Use(breakLoops)
-	for pattern, r := range routes {
-		e.Any(s.base.path+pattern, r.serve)
-	}
 	// A name may hold characters that mean something to echo's router.
-	e.Any(s.base.path+"/*", s.withConceptNet(s.withCLOCQ(func(c echo.Context) error { return s.dispatch(c, datasetRoutes) })))
-	if s.base.path != "" {
-		e.Any(s.base.path, routes["/"].serve)
-		// Probes come straight to the port, and know nothing of a proxy's path.
-		e.Any(healthPath, routes[healthPath].serve)
-		e.Any(readyPath, routes[readyPath].serve)
+	underBase := s.withConceptNet(s.withCLOCQ(func(c echo.Context) error { return s.dispatch(c, datasetRoutes) }))
+	handlers := map[string]echo.HandlerFunc{"/*": s.serveElsewhere}
+	handlers[s.base.path+"/*"] = underBase
+	for pattern, r := range routes {
+		serve := func(c echo.Context) error { return r.serve(c, pattern) }
+		switch handlers[s.base.path+pattern] = serve; pattern {
+		case healthPath, readyPath, metricsPath:
+			// Probes come straight to the port, and know nothing of a proxy's path.
+			handlers[pattern] = serve
+		case "/":
+			handlers[s.base.path] = serve
+		}
+	}
+	delete(handlers, "")
+	return s.newEcho(handlers)
+}
+
+// newEcho returns a router that has each request pass all that guards the routes.
+func (s *site) newEcho(handlers map[string]echo.HandlerFunc) *echo.Echo {
+	guarded := func(handle echo.HandlerFunc) echo.HandlerFunc {
+		return s.observed(s.withHeaders(s.withRateLimit(breakLoops(handle))))
+	}
+	e := echo.New()
+	// Only what the router itself refuses comes here.
+	e.HTTPErrorHandler = func(err error, c echo.Context) { _ = guarded(func(echo.Context) error { return err })(c) }
+	for pattern, handle := range handlers {
+		// echo's own middleware would wrap the handler anew for each request.
+		e.Any(pattern, guarded(handle))
 	}
 	return e
 }
 
-func (r route) serve(c echo.Context) error {
-	if !slices.Contains(r.methods, c.Request().Method) {
+func (r route) serve(c echo.Context, name string) error {
+	if c.SetPath(name); !slices.Contains(r.methods, c.Request().Method) {
 		return serveOtherMethod(c, r.methods)
 	}
 	return r.handle(c)
 }
 
-func (s *Server) dispatch(c echo.Context, routes map[string]datasetRoute) error {
+func (s *site) serveDataset(c echo.Context, d *dataset, r datasetRoute) error {
+	// A preflight carries no token.
+	if c.SetPath(r.name); !slices.Contains(r.methods, c.Request().Method) {
+		return serveOtherMethod(c, r.methods)
+	}
+	if err := s.admit(c, d); err != nil {
+		return err
+	}
+	return r.handle(c, d)
+}
+
+func (s *site) dispatch(c echo.Context, routes map[string]datasetRoute) error {
 	name := s.relativePath(c, "/")
 	d, suffix := s.datasets[name], ""
 	if slash := strings.LastIndexByte(name, '/'); d == nil && slash > 0 {
 		d, suffix = s.datasets[name[:slash]], name[slash:]
 	}
 	r, ok := routes[suffix]
-	switch {
-	case d == nil || !ok:
-		return echo.ErrNotFound
-	case !slices.Contains(r.methods, c.Request().Method):
-		return serveOtherMethod(c, r.methods)
-	default:
-		c.SetRequest(expandFamiliar(c.Request(), d))
-		return r.handle(c, d)
+	if d == nil || !ok {
+		return s.serveElsewhere(c)
 	}
+	c.SetRequest(expandFamiliar(c.Request(), d))
+	return s.serveDataset(c, d, r)
+}
+
+// serveElsewhere serves the routes that may lie outside the base path, and that
+// give way to a dataset of the same name.
+func (s *site) serveElsewhere(c echo.Context) error {
+	r := c.Request()
+	if d, label := s.blankNodeAt(r); d != nil {
+		serve := func(c echo.Context, d *dataset) error { return s.serveGenid(c, d, label) }
+		return s.serveDataset(c, d, datasetRoute{genidPath + "{dataset}/{label}", readOnly, serve})
+	}
+	if name := s.timegates.nameAt(r); len(s.timegates.versions[name]) > 0 {
+		return route{readOnly, func(c echo.Context) error { return s.serveTimegate(c, name) }}.serve(c, "/timegate/{timegate}")
+	}
+	if d := s.datasets[s.summaries.nameAt(r)]; s.summaries.file(d) != "" {
+		return s.serveDataset(c, d, datasetRoute{"/summaries/{dataset}", readOnly, s.serveSummary})
+	}
+	if d := s.dereferenced(r); d != nil {
+		return s.serveDataset(c, d, datasetRoute{"dereference", readOnly, s.serveDereference})
+	}
+	return echo.ErrNotFound
 }
 
 // relativePath returns what follows the base path and prefix, unescaped.
-func (s *Server) relativePath(c echo.Context, prefix string) string {
+func (s *site) relativePath(c echo.Context, prefix string) string {
 	return strings.TrimPrefix(strings.TrimPrefix(c.Request().URL.Path, s.base.path), prefix)
 }
 
@@ -105,34 +148,7 @@ func serveOtherMethod(c echo.Context, methods []string) error {
 		return problemf(http.StatusMethodNotAllowed, "This address takes only %s.", allowed)
 	}
 	header.Set("Access-Control-Allow-Methods", allowed)
-	header.Set("Access-Control-Allow-Headers", "*")
+	header.Set("Access-Control-Allow-Headers", "*, Authorization") // the one that "*" leaves out
 	header.Set("Access-Control-Max-Age", "86400")
 	return c.NoContent(http.StatusNoContent)
-}
-
-// Names that no dataset may have. They include the routes that are not served
-// yet, so that an upgrade never takes a published URL away.
-var (
-	reservedNames    = []string{"healthz", "readyz", "metrics", "openapi.json", "favicon.ico"}
-	reservedFolders  = []string{"assets", ".well-known"}
-	reservedSuffixes = []string{"facts", "connect", "link", "complete", "path", "ask", "search", "query", "clocq"}
-)
-
-func checkName(name string, cat *catalog.Catalog) error {
-	segments := strings.Split(name, "/")
-	switch {
-	case slices.Contains(reservedNames, name), slices.Contains(reservedFolders, segments[0]):
-		return fmt.Errorf("/%s is one of the server's own routes", segments[0])
-	case path.Base(name) == "sparql":
-		return errors.New("a URL that ends in /sparql is a SPARQL endpoint")
-	}
-	for i, segment := range segments {
-		if segment == "" || segment == "." || segment == ".." {
-			return errors.New(`no part of a URL's path can be empty, "." or ".."`)
-		}
-		if parent := strings.Join(segments[:i], "/"); slices.Contains(reservedSuffixes, segment) && cat.Dataset(parent) != nil {
-			return fmt.Errorf("/%s/%s is a route of the dataset %q", parent, segment, parent)
-		}
-	}
-	return nil
 }

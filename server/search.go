@@ -10,7 +10,7 @@ import (
 	"github.com/sherd/sherd/internal/searchview"
 )
 
-func (s *Server) serveSearch(c echo.Context, d *dataset) error {
+func (s *site) serveSearch(c echo.Context, d *dataset) error {
 	if wantsPage(c) {
 		return s.showSearch(c, d)
 	}
@@ -22,7 +22,7 @@ func (s *Server) serveSearch(c echo.Context, d *dataset) error {
 }
 
 // search answers the parameters of the route. Its error is fit for a handler to return.
-func (s *Server) search(c echo.Context, d *dataset, parameters url.Values) (result *searchview.Result, err error) {
+func (s *site) search(c echo.Context, d *dataset, parameters url.Values) (result *searchview.Result, err error) {
 	request, err := searchview.ParseRequest(parameters, d.Prefixes, s.model)
 	if err != nil {
 		return nil, problemf(http.StatusBadRequest, "The search cannot be run: %v", err)

@@ -14,7 +14,7 @@ import (
 // shownAnswers is how many answers the page of a search starts with.
 const shownAnswers = 10
 
-func (s *Server) showSearch(c echo.Context, d *dataset) error {
+func (s *site) showSearch(c echo.Context, d *dataset) error {
 	frame := s.frame(c, d, "search")
 	query := frame.SearchQuery()
 	if query == "" {

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/url"
 	"strings"
@@ -11,16 +12,34 @@ import (
 	"github.com/sherd/sherd/internal/httpclient"
 )
 
-// rootKey is the key of a query's context for the server's URL as the client knows it.
-type rootKey struct{}
+// An asker is who sent a query. The query's context holds it under askerKey.
+type asker struct {
+	*audience
+	root string // the server's URL as the client knows it
+}
+
+type askerKey struct{}
+
+func askerOf(ctx context.Context) asker { return ctx.Value(askerKey{}).(asker) }
+
+// errNeedsToken is about a dataset of the server's own.
+var errNeedsToken = fmt.Errorf("%w: that dataset needs a token, in the Authorization header of the query's request", httpclient.ErrNotAllowed)
 
 // openService returns the source that a SERVICE clause may reach under an IRI:
-// one of the server's datasets, or a service that its options allow.
-func (s *Server) openService(ctx context.Context, iri string) (datasources.Source, error) {
-	if d := s.ownDataset(ctx, iri); d != nil {
+// a dataset that the asker may read, the source behind one, or a service that
+// the options allow.
+func (s *site) openService(ctx context.Context, iri string) (datasources.Source, error) {
+	switch d := s.ownDataset(ctx, iri); {
+	case d == nil:
+	case !askerOf(ctx).mayRead(d):
+		return nil, errNeedsToken
+	case d.Err != nil:
+		return nil, errors.New("that dataset could not be opened")
+	default:
 		return d.Source, nil
-	} else if d := catalog.AtURL(s.catalog.Datasets(), iri); d != nil {
-		return d.Source, nil
+	}
+	if _, source := atURL(askerOf(ctx).view().reachable, iri); source != nil {
+		return source, nil
 	}
 	allowed := httpclient.AllowPrefixes(s.allowedServices)
 	if u, err := httpclient.ParseURL(iri); err != nil || allowed(u) != nil {
@@ -30,12 +49,22 @@ func (s *Server) openService(ctx context.Context, iri string) (datasources.Sourc
 }
 
 // ownDataset returns the dataset whose fragments or endpoint an IRI names, or nil.
-func (s *Server) ownDataset(ctx context.Context, iri string) *dataset {
-	root, _ := ctx.Value(rootKey{}).(string)
-	path, own := strings.CutPrefix(iri, root+"/")
+func (s *site) ownDataset(ctx context.Context, iri string) *dataset {
+	path, own := strings.CutPrefix(iri, askerOf(ctx).root+"/")
 	name, err := url.PathUnescape(strings.TrimSuffix(path, sparqlPath))
 	if !own || err != nil {
 		return nil
 	}
 	return s.datasets[name]
+}
+
+// atURL returns the first dataset that has the server at an address behind it, and
+// that server's source.
+func atURL(datasets []*dataset, address string) (*dataset, datasources.Source) {
+	for _, d := range datasets {
+		if found := catalog.AtURL([]*catalog.Dataset{d.Dataset}, address); found != nil {
+			return d, found.Source
+		}
+	}
+	return nil, nil
 }

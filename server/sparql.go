@@ -36,7 +36,7 @@ type endpoint struct {
 	engine func() *sparql.Engine
 }
 
-func (s *Server) newEndpoint(path, title string, datasets ...*dataset) *endpoint {
+func (s *site) newEndpoint(path, title string, datasets ...*dataset) *endpoint {
 	e := &endpoint{path: path + sparqlPath, title: title, datasets: datasets}
 	e.engine = sync.OnceValue(func() *sparql.Engine {
 		var sources []datasources.Source
@@ -106,9 +106,18 @@ func (o offer) contentType() []string {
 	return []string{o.mediaType}
 }
 
-func (s *Server) serveSPARQL(c echo.Context, e *endpoint) error {
+// serveFederation leaves out the datasets that could not be opened, and says so.
+func (s *site) serveFederation(c echo.Context) error {
+	visible := s.audienceOf(c.Request()).view()
+	if len(visible.unavailable) > 0 {
+		c.Response().Header().Set("Sherd-Unavailable", namesOf(visible.unavailable))
+	}
+	return s.serveSPARQL(c, visible.federation)
+}
+
+func (s *site) serveSPARQL(c echo.Context, e *endpoint) error {
 	r := c.Request()
-	origin, err := s.base.originOf(r)
+	origin, err := s.originOf(r)
 	if err != nil {
 		return err
 	}
@@ -128,7 +137,7 @@ func (s *Server) serveSPARQL(c echo.Context, e *endpoint) error {
 	if err != nil {
 		return err
 	}
-	ctx := context.WithValue(r.Context(), rootKey{}, root)
+	ctx := context.WithValue(r.Context(), askerKey{}, asker{s.audienceOf(r), root})
 	if asPage {
 		return s.showQuery(ctx, c, e, s.queryPage(e, parameters, request.Query), request)
 	} else if format == "editor" {
@@ -154,7 +163,7 @@ var rivalsOfHTML = func() (mediaTypes []string) {
 	return append(mediaTypes, htmlType)
 }()
 
-func (s *Server) sendResult(c echo.Context, result *sparql.Result, format string, explain bool) error {
+func (s *site) sendResult(c echo.Context, result *sparql.Result, format string, explain bool) error {
 	if format == "spreadsheet" && !explain {
 		return sendSpreadsheet(c, result)
 	}
@@ -197,7 +206,7 @@ func sendPlan(c echo.Context, result *sparql.Result, chosen offer) error {
 }
 
 // queryFailed returns the problem to send for a query's error, if there is one.
-func (s *Server) queryFailed(ctx context.Context, c echo.Context, e *endpoint, err error) error {
+func (s *site) queryFailed(ctx context.Context, c echo.Context, e *endpoint, err error) error {
 	if _, shown := errors.AsType[*problem](err); err == nil || shown {
 		return err
 	}

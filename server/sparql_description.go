@@ -19,7 +19,7 @@ var resultFormats = []string{
 
 // describeService answers a request that has no query with the endpoint's
 // service description.
-func (s *Server) describeService(c echo.Context, e *endpoint, root, format string) error {
+func (s *site) describeService(c echo.Context, e *endpoint, root, format string) error {
 	chosen, err := choose(c, format, graphOffers)
 	if err != nil {
 		return err

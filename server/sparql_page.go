@@ -10,7 +10,6 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/internal/httpclient"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/server/internal/web"
@@ -23,7 +22,7 @@ const (
 	streamedRows = 250_000
 )
 
-func (s *Server) queryPage(e *endpoint, parameters url.Values, query string) *web.Query {
+func (s *site) queryPage(e *endpoint, parameters url.Values, query string) *web.Query {
 	page := &web.Query{
 		Frame: web.Frame{Root: s.base.link, Route: "sparql", Query: parameters},
 		Title: e.title, Link: s.base.link + e.path, Text: query, Declared: e.prefixes(),
@@ -39,7 +38,7 @@ func (s *Server) queryPage(e *endpoint, parameters url.Values, query string) *we
 
 // showQuery answers a query with a page. A failure is shown beside the query,
 // so that it can be mended.
-func (s *Server) showQuery(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request) error {
+func (s *site) showQuery(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request) error {
 	status, err := s.runForPage(ctx, c, e, page, request, shownRows, func(row []rdf.Term) error {
 		page.Rows = append(page.Rows, row)
 		return nil
@@ -54,7 +53,7 @@ var jsonLinesContent = []string{"application/x-ndjson"}
 
 // streamQuery answers the editor's script with lines of JSON: the heading, each
 // row, and last the summary. A failure of the query is part of the summary.
-func (s *Server) streamQuery(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request) error {
+func (s *site) streamQuery(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request) error {
 	const flushEvery = 200 * time.Millisecond
 	out := newStream(c, jsonLinesContent)
 	lines := json.NewEncoder(out)
@@ -87,7 +86,7 @@ func (s *Server) streamQuery(ctx context.Context, c echo.Context, e *endpoint, p
 
 // runForPage runs a query, passes on up to most rows, and leaves its outcome or
 // its problem in the page. The error is one that no page can show.
-func (s *Server) runForPage(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request, most int64, emit func([]rdf.Term) error) (status int, err error) {
+func (s *site) runForPage(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request, most int64, emit func([]rdf.Term) error) (status int, err error) {
 	page.Labels = s.labels(c, e.datasets...)
 	err = s.queryFailed(ctx, c, e, s.fillPage(ctx, e, page, request, most, emit))
 	failure, shown := errors.AsType[*problem](err)
@@ -98,7 +97,7 @@ func (s *Server) runForPage(ctx context.Context, c echo.Context, e *endpoint, pa
 	return failure.Status, nil
 }
 
-func (s *Server) fillPage(ctx context.Context, e *endpoint, page *web.Query, request sparql.Request, most int64, emit func([]rdf.Term) error) error {
+func (s *site) fillPage(ctx context.Context, e *endpoint, page *web.Query, request sparql.Request, most int64, emit func([]rdf.Term) error) error {
 	ctx, requests := httpclient.WithCounter(ctx)
 	started, outcome := time.Now(), &web.Outcome{Explained: request.Explain}
 	request.Explain = true // every outcome has its plan
@@ -127,20 +126,17 @@ func (s *Server) fillPage(ctx context.Context, e *endpoint, page *web.Query, req
 		}
 	}
 	outcome.Took, outcome.Graph, outcome.Plan = time.Since(started), yieldsGraph(result), result.Plan()
-	outcome.Requests, page.Outcome = s.byDataset(requests.BySource()), outcome
+	outcome.Requests, page.Outcome = byDataset(askerOf(ctx).view().reachable, requests.BySource()), outcome
 	return nil
 }
 
 // byDataset names each count of requests after its dataset, since the address of
 // a source can be private. What is left was named by the query's own SERVICE.
-func (s *Server) byDataset(bySource map[string]int64) map[string]int64 {
+func byDataset(datasets []*dataset, bySource map[string]int64) map[string]int64 {
 	counts := map[string]int64{}
 	for source, count := range bySource {
-		for _, d := range s.catalog.Datasets() {
-			if catalog.AtURL([]*catalog.Dataset{d}, source) != nil {
-				source = d.Name
-				break
-			}
+		if d, _ := atURL(datasets, source); d != nil {
+			source = d.Name
 		}
 		counts[source] += count
 	}

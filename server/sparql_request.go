@@ -18,7 +18,7 @@ var errReadOnly = problemf(http.StatusForbidden, "Refused: %v.", syntax.ErrUpdat
 
 // queryParameters returns the parameters of a request of the SPARQL protocol,
 // from its URL and its body. A query that is the whole body is among them.
-func (s *Server) queryParameters(c echo.Context) (url.Values, error) {
+func (s *site) queryParameters(c echo.Context) (url.Values, error) {
 	r := c.Request()
 	parameters, err := parseForm(r.URL.RawQuery)
 	if err != nil || r.Method != http.MethodPost {
@@ -58,7 +58,7 @@ func parseForm(text string) (url.Values, error) {
 	return values, nil
 }
 
-func (s *Server) readQueryBody(c echo.Context) (string, error) {
+func (s *site) readQueryBody(c echo.Context) (string, error) {
 	body := c.Request().Body
 	if length := s.limits.Length; length > 0 {
 		// Escaping may triple a query, and other parameters come with it.

@@ -45,13 +45,13 @@ func (s *stream) Write(p []byte) (int, error) {
 // is still to do.
 func (s *stream) start() error {
 	w := s.c.Response()
-	_ = http.NewResponseController(w.Writer).SetWriteDeadline(time.Now().Add(stallTimeout))
+	allowToSend(s.c, stallTimeout)
 	if s.out != nil {
 		return nil
 	}
 	encoding, header := coding.Negotiate(s.c.Request().Header), w.Header()
 	header["Content-Type"], header["Cache-Control"] = s.contentType, revalidate
-	if header["Vary"] = append(header["Vary"], varyHeaders...); encoding != coding.Identity {
+	if addVary(header, varyHeaders); encoding != coding.Identity {
 		header["Content-Encoding"] = []string{string(encoding)}
 	}
 	w.WriteHeader(http.StatusOK)

@@ -29,7 +29,7 @@ const patience = 10 * time.Second
 
 // withView calls work with a view of a dataset's facts, within the server's
 // limits on time and concurrency. Its error is fit for a handler to return.
-func (s *Server) withView(c echo.Context, d *dataset, work func(context.Context, *factview.View) error) error {
+func (s *site) withView(c echo.Context, d *dataset, work func(context.Context, *factview.View) error) error {
 	// The first request may wait for an index to be built, which is not its own work.
 	view, err := factview.Open(c.Request().Context(), d.Dataset, requestedLanguages(c)...)
 	if err != nil {
@@ -46,7 +46,7 @@ func requestedLanguages(c echo.Context) []string {
 }
 
 // withinLimits calls work once it has one of the places, and bounds its time.
-func (s *Server) withinLimits(c echo.Context, d *dataset, places chan struct{}, work func(context.Context) error) error {
+func (s *site) withinLimits(c echo.Context, d *dataset, places chan struct{}, work func(context.Context) error) error {
 	ctx := c.Request().Context()
 	select {
 	case places <- struct{}{}:
@@ -65,7 +65,7 @@ func (s *Server) withinLimits(c echo.Context, d *dataset, places chan struct{}, 
 	return s.viewFailed(c, d, work(ctx))
 }
 
-func (s *Server) viewFailed(c echo.Context, d *dataset, err error) error {
+func (s *site) viewFailed(c echo.Context, d *dataset, err error) error {
 	if _, shown := errors.AsType[*problem](err); err == nil || shown {
 		return err
 	}

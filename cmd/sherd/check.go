@@ -4,60 +4,72 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
-	"sync/atomic"
+	"io"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/sherd/sherd/cmd/sherd/internal/daemon"
+	"github.com/sherd/sherd/config"
 	"github.com/sherd/sherd/internal/ingest"
-	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/rdfio"
 )
 
 func init() { commands = append(commands, newCheckCommand) }
 
 func newCheckCommand() *cobra.Command {
-	return &cobra.Command{
+	var configs []string
+	command := &cobra.Command{
 		Use:   "check FILE...",
-		Short: "Verify an index or a data file",
-		Long: `Read each file whole: an index or an HDT file against its checksums, and any
-other against its syntax.`,
-		Args: cobra.MinimumNArgs(1),
+		Short: "Verify an index, a data file or a configuration",
+		Long: `Read each file whole: an index or an HDT file against its checksums, and other
+data against its syntax. A configuration is checked as "sherd serve" would take
+it, with the SHERD_ variables over it, and so is each file that it names. No
+server is asked.`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
+			if len(paths)+len(configs) == 0 {
+				return usageErrorf("name at least one file to check")
+			}
 			var faults []error
-			for _, path := range paths {
-				if count, err := checkFile(cmd.Context(), path); err != nil {
-					faults = append(faults, err)
-				} else {
-					fmt.Fprintf(cmd.OutOrStdout(), "%s: %s, no faults\n", path, counted(count, "triple"))
+			for i, path := range append(paths, configs...) {
+				check := checkData
+				if i >= len(paths) || config.Detect(path) {
+					check = checkConfig
+				}
+				found, err := check(cmd.Context(), path, cmd.ErrOrStderr())
+				if faults = append(faults, err); err == nil {
+					fmt.Fprintf(cmd.OutOrStdout(), "%s: %s, no faults\n", path, found)
 				}
 			}
 			return errors.Join(faults...)
 		},
 	}
+	command.Flags().StringArrayVar(&configs, "config", nil, "check this `FILE` as a configuration, whatever its name (repeats)")
+	return command
 }
 
-// checkFile returns the number of triples in a file that has no faults.
-func checkFile(ctx context.Context, path string) (int64, error) {
-	file, err := ingest.OpenInPlace(ctx, path)
+func checkData(ctx context.Context, path string, _ io.Writer) (found string, err error) {
+	count, err := ingest.Verify(ctx, path, rdfio.Options{})
+	return counted(count, "triple"), err
+}
+
+func checkConfig(ctx context.Context, path string, messages io.Writer) (found string, err error) {
+	settings, err := config.Load(path)
 	if err != nil {
-		return 0, err
-	} else if file != nil {
-		defer file.Close()
-		return file.Len(), file.Verify(ctx)
+		return "", err
 	}
-	reader, err := ingest.Open(ctx, path, rdfio.Options{})
+	for _, sentence := range settings.Unsupported {
+		fmt.Fprintf(messages, "sherd: warning: %s: not supported: %s\n", path, sentence)
+	}
+	if err = override(settings, nil); err == nil {
+		if err = settings.Validate(); err == nil {
+			err = daemon.Check(ctx, settings)
+		}
+	}
 	if err != nil {
-		return 0, err
+		return "", fmt.Errorf("%s: %w", path, err)
 	}
-	defer reader.Close()
-	var count atomic.Int64
-	err = reader.ReadParallel(ctx, runtime.GOMAXPROCS(0), func(_ int, quads []rdf.Quad) error {
-		count.Add(int64(len(quads)))
-		return nil
-	})
-	return count.Load(), err
+	return counted(len(settings.Datasets), "dataset"), nil
 }
 
 // counted writes a number of things, such as "1 row" or "2,000 rows".

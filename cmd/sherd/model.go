@@ -11,13 +11,13 @@ import (
 )
 
 func modelFlag(flags *pflag.FlagSet, folder *string) {
-	flags.StringVar(folder, "model", "", "use what 'sherd learn' has written to this `DIR`")
+	flags.StringVar(folder, "model", *folder, "use what 'sherd learn' has written to this `DIR`")
 }
 
 func embeddingsFlags(flags *pflag.FlagSet, location, name *string) {
-	flags.StringVar(location, "embeddings", "",
+	flags.StringVar(location, "embeddings", *location,
 		"compare texts with this model2vec `DIR`, or the URL of an OpenAI-compatible server (its key goes in $"+openai.KeyVariable+")")
-	flags.StringVar(name, "embeddings-model", "", "the `NAME` of the model on that server")
+	flags.StringVar(name, "embeddings-model", *name, "the `NAME` of the model on that server")
 }
 
 func loadModel(choice model.Choice, messages io.Writer) (*model.Model, error) {

@@ -2,52 +2,34 @@ package main
 
 import (
 	"cmp"
-	"context"
-	"errors"
-	"fmt"
-	"io"
-	"log/slog"
-	"net"
-	"net/http"
-	"runtime"
+	"os"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/sherd/sherd/catalog"
-	"github.com/sherd/sherd/fragments"
-	"github.com/sherd/sherd/internal/urlescape"
+	"github.com/sherd/sherd/cmd/sherd/internal/daemon"
+	"github.com/sherd/sherd/config"
 	"github.com/sherd/sherd/server"
 )
 
 func init() { commands = append(commands, newServeCommand) }
 
-// shutdownGrace is how long requests may run on after a signal.
-const shutdownGrace = 10 * time.Second
-
-// heapFloor is the size of a block that the server holds and never touches. The
-// data is mapped, so the heap is tiny, and the collector, which runs whenever the
-// heap has doubled, would run every few hundred requests. Raising GOGC instead
-// would multiply the memory of large queries too.
-const heapFloor = 24 << 20
-
 type serveJob struct {
-	host      string
-	port      uint16
-	clocq     bool
-	clocqPort uint16
-	open      catalog.Options
-	serve     server.Options
-	pages     pageFlags
-	messages  io.Writer
+	flags *pflag.FlagSet
+	file  string
+	// port is the argument that Server.js takes after its file, if that is given.
+	port    *uint16
+	sources []string
+	pages   pageFlags
 }
 
 func newServeCommand() *cobra.Command {
 	var job serveJob
 	command := &cobra.Command{
-		Use:   "serve [SOURCE...]",
+		Use:   "serve [SOURCE... | CONFIG [PORT [WORKERS]]]",
 		Short: "Publish datasets over HTTP",
 		Long: `Publish each SOURCE as Triple Pattern Fragments at /NAME, with a SPARQL endpoint
 at /NAME/sparql and one over all of them at /sparql. With no source, publish the
@@ -57,158 +39,98 @@ A SOURCE is [NAME=][KIND@]LOCATION. A file is an index, an HDT file, or else RDF
 Wikidata's JSON or ConceptNet's assertions, which are indexed into the cache
 folder on first use. A URL is a document, or a server of the KIND tpf, brtpf,
 sparql or conceptnet, which is detected if left out. NAME defaults to the file's
-stem or the URL's last segment.`,
+stem or the URL's last segment.
+
+A CONFIG is Sherd's YAML, or the JSON of Server.js 2.x or 3.x. A flag overrides
+the variable of its name, such as SHERD_BASE_URL, and that overrides the file.
+SIGHUP reloads all, and a data file that is replaced is reloaded by itself.`,
 		Example: `  sherd serve
   sherd serve data.hdt people=dump.ttl.gz
-  sherd serve data.sherd --host 0.0.0.0 --base-url https://example.org/data/`,
-		RunE: func(cmd *cobra.Command, sources []string) error {
-			job.messages = cmd.ErrOrStderr()
-			job.clocq = cmd.Flags().Changed("clocq-port")
-			return job.run(cmd.Context(), sources)
+  sherd serve data.sherd --host 0.0.0.0 --base-url https://example.org/data/
+  sherd serve --config sherd.yaml
+  sherd serve config.json 5000`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := cmp.Or(job.readArguments(args), job.pages.read()); err != nil {
+				return err
+			}
+			settings, err := job.settings()
+			if err != nil {
+				return err
+			}
+			return daemon.Run(cmd.Context(), daemon.Job{
+				Settings: settings, Reread: job.settings, Adjust: job.pages.apply, NeedsData: job.file == "",
+				Messages: cmd.ErrOrStderr(), Output: cmd.OutOrStdout(),
+			})
 		},
 	}
-	flags := command.Flags()
-	flags.StringVar(&job.host, "host", "127.0.0.1", "listen on this `ADDRESS`; 0.0.0.0 lets other machines in")
-	flags.Uint16Var(&job.port, "port", 3000, "listen on this `PORT`; 0 picks a free one")
-	flags.Uint16Var(&job.clocqPort, "clocq-port", 0, "serve CLOCQ's API for the first dataset at the root of this `PORT` too")
-	flags.StringVar(&job.serve.BaseURL, "base-url", "", "the `URL` at which clients reach the server, if it is behind a proxy")
-	flags.IntVar(&job.serve.PageSize, "page-size", fragments.DefaultPageSize, "put `N` triples on a page")
-	flags.BoolVar(&job.open.SkipErrors, "skip-errors", false, "skip malformed lines of N-Triples and N-Quads")
-	flags.BoolVar(&job.open.RemoteContexts, "remote-contexts", false, "let JSON-LD load contexts over HTTP")
-	flags.StringArrayVar(&job.serve.AllowServices, "allow-service", nil, "let SERVICE reach the URLs under this `URL_PREFIX` (repeats)")
-	job.pages.register(flags)
-	modelFlag(flags, &job.serve.Model)
-	embeddingsFlags(flags, &job.serve.Embeddings, &job.serve.EmbeddingsModel)
-	job.serve.Limits = limitFlags(flags)
+	job.flags = command.Flags()
+	job.flags.StringVar(&job.file, "config", "", "read settings and datasets from this `FILE`")
+	settingFlags(job.flags, config.Default())
+	job.pages.register(job.flags)
 	return command
 }
 
-func (job *serveJob) run(ctx context.Context, sources []string) error {
-	switch err := job.serve.Validate(); {
-	case err != nil:
-		return usageError{err}
-	case job.serve.PageSize == 0:
-		return usageErrorf("--page-size must be at least 1")
-	case job.host == "":
-		// An unset shell variable must not open the server to the world.
-		return usageErrorf("--host is empty; to listen on every address, give 0.0.0.0")
-	}
-	if err := job.pages.read(); err != nil {
-		return err
-	}
-	log := slog.New(slog.NewTextHandler(job.messages, nil))
-	job.open.Log, job.serve.Log = log, log
-
-	defer runtime.KeepAlive(make([]byte, heapFloor))
-
-	// A busy port is better found now than after an index is built.
-	stopped := make(chan error, 2)
-	front, err := job.listen(job.port, "--port", stopped)
-	if err != nil {
-		return err
-	}
-	defer front.Close()
-	var clocq *listener
-	if job.clocq {
-		if clocq, err = job.listen(job.clocqPort, "--clocq-port", stopped); err != nil {
-			return err
+// readArguments tells sources from the arguments of Server.js's ldf-server. Its
+// WORKERS has no use here, since one process uses every core, and neither has the
+// IRI of the configuration that version 3 takes last.
+func (job *serveJob) readArguments(args []string) error {
+	if len(args) == 0 || !config.Detect(args[0]) && !isFollowedByPort(args) {
+		if job.sources = args; !job.flags.Changed("config") {
+			job.file = os.Getenv(variableOf("config"))
 		}
-		defer clocq.Close()
-	}
-
-	cat, err := job.openCatalog(ctx, sources)
-	if err != nil {
-		if ctx.Err() != nil {
-			return nil // a signal is how a server is meant to end
-		}
-		return err
-	}
-	if err := job.pages.apply(cat); err != nil {
-		return errors.Join(err, cat.Close())
-	}
-	handler, err := server.New(cat, job.serve)
-	if err != nil {
-		return errors.Join(err, cat.Close())
-	}
-	front.gate.Open(handler)
-	if clocq != nil {
-		clocq.gate.Open(handler.CLOCQ())
-	}
-	job.announce(front, clocq, cat)
-
-	select {
-	case err := <-stopped:
-		return err
-	case <-ctx.Done():
-	}
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
-	defer cancel()
-	if front.Shutdown(grace) != nil || clocq != nil && clocq.Shutdown(grace) != nil {
-		// Handlers may still be reading the datasets, so they stay open.
-		log.Warn("cutting off the requests that are still running", "after", shutdownGrace)
 		return nil
 	}
-	return cat.Close()
-}
-
-// A listener is an HTTP server whose requests wait until its gate is opened.
-type listener struct {
-	*http.Server
-	gate    *server.Gate
-	address *net.TCPAddr
-}
-
-// listen starts a listener on the port that flag sets, and reports its end to stopped.
-func (job *serveJob) listen(port uint16, flag string, stopped chan<- error) (*listener, error) {
-	socket, err := net.Listen("tcp", net.JoinHostPort(strings.Trim(job.host, "[]"), strconv.Itoa(int(port))))
-	if err != nil {
-		return nil, fmt.Errorf("%w; choose another address with %s or --host", err, flag)
-	}
-	l := &listener{gate: server.NewGate(), address: socket.Addr().(*net.TCPAddr)}
-	// There is no WriteTimeout: it would count the time at the gate, and cut off
-	// streamed replies. Handlers set their own.
-	l.Server = &http.Server{
-		Handler:           l.gate,
-		ReadHeaderTimeout: 10 * time.Second,
-		ReadTimeout:       time.Minute,
-		IdleTimeout:       2 * time.Minute,
-		ErrorLog:          slog.NewLogLogger(job.serve.Log.Handler(), slog.LevelError),
-	}
-	go func() { stopped <- l.Serve(socket) }()
-	return l, nil
-}
-
-func (job *serveJob) openCatalog(ctx context.Context, sources []string) (*catalog.Catalog, error) {
-	if len(sources) == 0 {
-		return catalog.Demo(ctx)
-	}
-	return catalog.Open(ctx, sources, job.open)
-}
-
-// announce says where to look.
-func (job *serveJob) announce(front, clocq *listener, cat *catalog.Catalog) {
-	const mostListed = 10
-	address := front.address
-	local, reach := address.String(), ""
 	switch {
-	case address.IP.IsUnspecified():
-		local, reach = "localhost:"+strconv.Itoa(address.Port), " and on this machine's other addresses"
-	case address.IP.IsLoopback():
-		reach = " (this machine only; see --host)"
+	case job.flags.Changed("config"):
+		return usageErrorf("%s is a configuration, and --config names another; give one", args[0])
+	case len(args) > 4, len(args) > 1 && !isNumber(args[1]), len(args) > 2 && !isNumber(args[2]):
+		return usageErrorf("%s is a configuration, so only PORT and WORKERS may follow; to add sources, give it with --config", args[0])
 	}
-	var text strings.Builder
-	fmt.Fprintf(&text, "Listening on http://%s/%s\n", local, reach)
-	root := strings.TrimRight(cmp.Or(job.serve.BaseURL, "http://"+local), "/")
-	for i, d := range cat.Datasets() {
-		if i == mostListed {
-			fmt.Fprintf(&text, "  and %d more, listed at %s/\n", len(cat.Datasets())-i, root)
-			break
+	if job.file = args[0]; len(args) > 1 {
+		port, err := strconv.ParseUint(args[1], 10, 16)
+		if err != nil {
+			return usageErrorf("the port %s is not from 0 to 65535", args[1])
 		}
-		fmt.Fprintln(&text, strings.TrimRight("  "+root+"/"+urlescape.Path(d.Name)+"  "+d.Title, " "))
+		job.port = new(uint16(port))
 	}
-	fmt.Fprintf(&text, "  %s/sparql  SPARQL over all datasets\n", root)
-	if clocq != nil {
-		fmt.Fprintf(&text, "  http://%s/  CLOCQ's API for %s\n", clocq.address, cat.Datasets()[0].Name)
+	return nil
+}
+
+// isFollowedByPort gets a configuration that is missing or garbled to its own
+// reader, which has the better error.
+func isFollowedByPort(args []string) bool {
+	if len(args) < 2 || !isNumber(args[1]) || !strings.HasSuffix(args[0], ".json") {
+		return false
 	}
-	fmt.Fprintln(job.messages, text.String()+"Press Ctrl+C to stop.")
+	_, err := os.Stat(args[1])
+	return err != nil
+}
+
+func isNumber(text string) bool {
+	_, err := strconv.ParseUint(text, 10, 64)
+	return err == nil
+}
+
+// settings reads the file, and puts the environment and the command line over it.
+func (job *serveJob) settings() (settings *config.Config, err error) {
+	if settings = config.Default(); job.file != "" {
+		if settings, err = config.Load(job.file); err != nil {
+			return nil, err
+		}
+	}
+	if err := override(settings, job.flags); err != nil {
+		return nil, usageError{err}
+	}
+	if job.port != nil && !job.flags.Changed("port") {
+		settings.Port = *job.port
+	}
+	if err := settings.Validate(); err != nil {
+		return nil, usageErrorf("--%w", err) // the file has passed, so the key is a flag's
+	}
+	if err := server.OptionsFrom(settings).Validate(); err != nil && job.file == "" {
+		return nil, usageError{err}
+	}
+	more, err := catalog.ParseSources(job.sources)
+	settings.Datasets = append(settings.Datasets, more...)
+	return settings, err
 }

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/internal/factview"
@@ -12,10 +11,12 @@ import (
 
 // A Dataset is what pages show of one.
 type Dataset struct {
-	Name, Title, Description, License string
-	Link                              string // the escaped path of its fragments
-	Prefixes                          map[string]string
-	Examples                          []catalog.Example
+	Name, Title, Description string
+	// License is a name. These four may be empty.
+	License, LicenseURL, Copyright, Homepage string
+	Link                                     string // the escaped path of its fragments
+	Prefixes                                 map[string]string
+	Examples                                 []catalog.Example
 	// Local says that it is held in files, and so has names to complete and
 	// pages of items.
 	Local bool
@@ -81,14 +82,6 @@ func (d Dataset) AllExamples() (links []Link) {
 		}
 	}
 	return links
-}
-
-// LicenseLink returns the licence if it is the address of a web page.
-func (d Dataset) LicenseLink() string {
-	if strings.HasPrefix(d.License, "https://") || strings.HasPrefix(d.License, "http://") {
-		return d.License
-	}
-	return ""
 }
 
 // A Frame is what every page has: where it is, what was asked of it, and what

@@ -7,7 +7,10 @@ var homePage = newPage("home")
 // Home is a page of the list of datasets.
 type Home struct {
 	Frame
+	Title    string
 	Datasets []Listed
+	// Unavailable names the datasets that could not be opened.
+	Unavailable string
 	// Found counts the datasets that match the search, and Total all.
 	Found, Total int64
 }
