@@ -1,7 +1,6 @@
 package index
 
 import (
-	"bufio"
 	"encoding/binary"
 	"io"
 	"math"
@@ -43,7 +42,7 @@ type collector struct {
 	// recent spares a look-up when a term repeats in its position, as most do.
 	recent [4]numberedKey
 
-	terms, triples, quads spillStream
+	terms, triples, quads *spool.Writer
 	runs                  []*run
 }
 
@@ -52,35 +51,19 @@ type numberedKey struct {
 	number uint32
 }
 
-// A spillStream is a spool that is written a run at a time.
-type spillStream struct {
-	*bufio.Writer
-	spool *spool.Spool
-	start int64
-}
-
-// cut returns what was written since the last cut.
-func (s *spillStream) cut() (*io.SectionReader, error) {
-	err := s.Flush()
-	part := s.spool.From(s.start)
-	s.start = s.spool.Size()
-	return part, err
-}
-
 func newCollector(folder *spool.Folder, memory int64) *collector {
-	c := &collector{memory: min(memory, math.MaxInt32/2*termOverhead), numbers: map[string]uint32{}}
-	for _, s := range []*spillStream{&c.terms, &c.triples, &c.quads} {
-		s.spool = folder.New()
-		s.Writer = bufio.NewWriterSize(s.spool, 64<<10)
+	const buffer = 64 << 10
+	return &collector{
+		memory: min(memory, math.MaxInt32/2*termOverhead), numbers: map[string]uint32{},
+		terms: folder.NewWriter(buffer), triples: folder.NewWriter(buffer), quads: folder.NewWriter(buffer),
 	}
-	return c
 }
 
 func (c *collector) add(quads []rdf.Quad) error {
 	for i := range quads {
-		q, out := &quads[i], &c.triples
+		q, out := &quads[i], c.triples
 		if !q.Graph.IsZero() {
-			out = &c.quads
+			out = c.quads
 		}
 		predicate := c.number(store.Predicate, q.Predicate)
 		c.isPredicate[predicate] = true
@@ -125,8 +108,10 @@ func (c *collector) keep(key string) string {
 		return strings.Clone(key)
 	}
 	if c.arena.Cap()-c.arena.Len() < len(key) {
+		// Chunks start small, for the sake of small inputs, and double.
+		size := min(2*c.arena.Cap()+chunk/8, chunk)
 		c.arena.Reset()
-		c.arena.Grow(chunk)
+		c.arena.Grow(size)
 	}
 	c.arena.WriteString(key)
 	return c.arena.String()[c.arena.Len()-len(key):]
@@ -155,13 +140,13 @@ func (c *collector) endRun() (err error) {
 		previous = term.key
 	}
 	r := &run{count: len(sorted)}
-	if r.terms, err = c.terms.cut(); err != nil {
+	if r.terms, err = c.terms.Cut(); err != nil {
 		return err
 	}
-	if r.triples, err = c.triples.cut(); err != nil {
+	if r.triples, err = c.triples.Cut(); err != nil {
 		return err
 	}
-	if r.quads, err = c.quads.cut(); err != nil {
+	if r.quads, err = c.quads.Cut(); err != nil {
 		return err
 	}
 	c.runs = append(c.runs, r)

@@ -32,7 +32,7 @@ func Digest(file *os.File) (string, error) {
 		return digest, nil
 	}
 	hash := sha256.New()
-	if _, err := io.CopyBuffer(hash, io.NewSectionReader(file, 0, info.Size()), make([]byte, 256<<10)); err != nil {
+	if _, err := io.CopyBuffer(hash, io.NewSectionReader(file, 0, info.Size()), make([]byte, min(info.Size()+1, 256<<10))); err != nil {
 		return "", err
 	}
 	digest := hex.EncodeToString(hash.Sum(nil))

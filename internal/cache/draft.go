@@ -55,7 +55,7 @@ func (d *draft) keepAlive() {
 
 // fill writes and closes the file, and returns its size.
 func (d *draft) fill(write func(io.Writer) error) (size int64, err error) {
-	buffered := bufio.NewWriterSize(d.file, 32<<10)
+	buffered := bufio.NewWriterSize(d.file, 16<<10)
 	if err := write(buffered); err != nil {
 		return 0, err
 	}

@@ -1,7 +1,6 @@
 package packed
 
 import (
-	"bufio"
 	"encoding/binary"
 	"io"
 	"math/bits"
@@ -15,25 +14,15 @@ import (
 type Writer struct {
 	pending         []uint64
 	length, size    uint64
-	directory, data stream
-}
-
-type stream struct {
-	*bufio.Writer
-	spool *spool.Spool
-}
-
-func newStream(folder *spool.Folder, buffer int) stream {
-	s := folder.New()
-	return stream{bufio.NewWriterSize(s, buffer), s}
+	directory, data *spool.Writer
 }
 
 // NewWriter returns a writer that keeps its output in folder.
 func NewWriter(folder *spool.Folder) *Writer {
 	return &Writer{
 		pending:   make([]uint64, 0, blockLen),
-		directory: newStream(folder, 4<<10),
-		data:      newStream(folder, 32<<10),
+		directory: folder.NewWriter(4 << 10),
+		data:      folder.NewWriter(32 << 10),
 	}
 }
 
@@ -47,7 +36,7 @@ func (w *Writer) Add(v uint64) {
 	}
 }
 
-// flushBlock leaves errors to Finish: a bufio.Writer remembers its first.
+// flushBlock leaves errors to Finish: a spool.Writer remembers its first.
 func (w *Writer) flushBlock() {
 	base := slices.Min(w.pending)
 	width := uint(bits.Len64(slices.Max(w.pending) - base))
@@ -81,13 +70,13 @@ func (w *Writer) Finish() ([]*io.SectionReader, error) {
 		w.flushBlock()
 	}
 	_, _ = w.data.Write(make([]byte, padding))
-	if err := w.data.Flush(); err != nil {
+	data, err := w.data.Cut()
+	if err != nil {
 		return nil, err
 	}
-	if err := w.directory.Flush(); err != nil {
+	directory, err := w.directory.Cut()
+	if err != nil {
 		return nil, err
 	}
-	return []*io.SectionReader{
-		container.Numbers(w.length, w.size+padding), w.directory.spool.From(0), w.data.spool.From(0),
-	}, nil
+	return []*io.SectionReader{container.Numbers(w.length, w.size+padding), directory, data}, nil
 }
