@@ -14,6 +14,8 @@ import (
 	"github.com/sherd/sherd/internal/textfile"
 )
 
+const maxObject = 16 << 20
+
 // ReadFile decodes each object of a file, or of standard input if the path is
 // "-", and hands it to each with the line on which it starts. The file and the
 // line are put before any error, that of each too. The whole text is held in memory.
@@ -59,10 +61,12 @@ func decode[T any](text string) (object T, length int, err error) {
 		line, _, _ := strings.Cut(text, "\n")
 		return object, 0, fmt.Errorf("expected a JSON object, but found %.40q", strings.TrimSpace(line))
 	}
-	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder := json.NewDecoder(strings.NewReader(text[:min(len(text), maxObject)]))
 	err = decoder.Decode(&object)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		err = fmt.Errorf("%q cannot be a JSON %s", wrong.Field, wrong.Value)
+	} else if errors.Is(err, io.ErrUnexpectedEOF) && len(text) > maxObject {
+		err = fmt.Errorf("the object is longer than %d MiB", maxObject>>20)
 	} else if errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("the file ends within an object")
 	}

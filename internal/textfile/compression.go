@@ -1,7 +1,6 @@
 package textfile
 
 import (
-	"bufio"
 	"bytes"
 	"compress/bzip2"
 	"errors"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 )
 
 type compression struct {
@@ -26,10 +24,7 @@ var compressions = []compression{
 	{"bzip2", ".bz2", beginsBzip2, func(r io.Reader) (io.ReadCloser, error) {
 		return io.NopCloser(bzip2.NewReader(r)), nil
 	}},
-	{"xz", ".xz", magic("\xfd7zXZ\x00"), func(r io.Reader) (io.ReadCloser, error) {
-		decoder, err := xz.NewReader(bufio.NewReader(&xzSource{r: r}))
-		return io.NopCloser(decoder), err
-	}},
+	{"xz", ".xz", magic("\xfd7zXZ\x00"), newXZReader},
 	{"Zstandard", ".zst", beginsZstd, func(r io.Reader) (io.ReadCloser, error) {
 		// The window is that of zstd --long=31, which large dumps use. Without
 		// concurrency the decoder starts no goroutine that could outlive r.
@@ -40,25 +35,6 @@ var compressions = []compression{
 		}
 		return decoder.IOReadCloser(), nil
 	}},
-}
-
-// An xzSource insists that the stream end with the mark of a footer, padding
-// aside. The decoder takes a cut between two blocks for a proper end.
-type xzSource struct {
-	r    io.Reader
-	last [2]byte // before any padding
-}
-
-func (s *xzSource) Read(p []byte) (int, error) {
-	n, err := s.r.Read(p)
-	data := bytes.TrimRight(p[:n], "\x00")
-	for _, c := range data[max(len(data)-len(s.last), 0):] {
-		s.last = [2]byte{s.last[1], c}
-	}
-	if err == io.EOF && string(s.last[:]) != "YZ" {
-		err = io.ErrUnexpectedEOF
-	}
-	return n, err
 }
 
 func magic(prefix string) func([]byte) bool {
@@ -94,6 +70,12 @@ func (c *compression) open(r io.Reader) (io.ReadCloser, error) {
 }
 
 func (c *compression) explain(err error) error {
+	if errors.Is(err, errExpansion) || errors.Is(err, errDictionary) {
+		return err
+	}
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		return errors.New("the Zstandard archive is damaged, or needs a window of more than 2 GiB")
+	}
 	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
 		return fmt.Errorf("the %s archive is cut off; download or copy it again", c.name)
 	}

@@ -24,6 +24,9 @@ const BOM = "\uFEFF"
 // maxLayers allows for an archive that was compressed again on download.
 const maxLayers = 3
 
+// maxWhole bounds a text that is held in memory.
+const maxWhole = 1 << 30
+
 // A Reader yields the text of a stream.
 type Reader struct {
 	// Unicode reports that the stream showed its own encoding, which then
@@ -37,7 +40,8 @@ type Reader struct {
 // NewReader looks at the start of r and returns a reader of its text. Errors do
 // not name the stream. The caller must call Close, which leaves r open.
 func NewReader(r io.Reader) (*Reader, error) {
-	reader := &Reader{}
+	reader, stream := &Reader{}, &countingReader{r: r}
+	r = stream
 	for layer := 0; ; layer++ {
 		buffered := bufio.NewReader(&stickyReader{r: r})
 		head, err := buffered.Peek(256)
@@ -45,16 +49,19 @@ func NewReader(r io.Reader) (*Reader, error) {
 			return nil, errors.Join(err, reader.Close())
 		}
 		format := compressionOf(head)
-		if format == nil || layer == maxLayers {
+		if format == nil {
 			reader.decode(buffered, head)
 			return reader, nil
+		}
+		if layer == maxLayers {
+			return nil, errors.Join(fmt.Errorf("it is compressed more than %d times over; unpack it first", maxLayers), reader.Close())
 		}
 		archive, err := format.open(buffered)
 		if err != nil {
 			return nil, errors.Join(err, reader.Close())
 		}
 		reader.closers = append(reader.closers, archive)
-		r = archive
+		r = &expansion{countingReader{r: archive}, stream}
 	}
 }
 
@@ -102,15 +109,18 @@ func Peek(r io.Reader, n int) (head []byte, whole io.Reader) {
 	return head, io.MultiReader(bytes.NewReader(head), rest)
 }
 
-// ReadAll returns the whole text of r, which is valid UTF-8. Errors begin with
-// name, and give the line and column of a bad byte.
+// ReadAll returns the whole text of r, which is valid UTF-8 of at most 1 GiB.
+// Errors begin with name, and give the line and column of a bad byte.
 func ReadAll(r io.Reader, name string) (string, error) {
 	reader, err := NewReader(r)
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", name, err)
 	}
 	defer reader.Close()
-	text, err := io.ReadAll(reader)
+	text, err := io.ReadAll(io.LimitReader(reader, maxWhole+1))
+	if err == nil && len(text) > maxWhole {
+		err = fmt.Errorf("a file of this kind is read into memory, up to %d GiB; split it", maxWhole>>30)
+	}
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", name, err)
 	}

@@ -10,6 +10,8 @@ import (
 	"github.com/sherd/sherd/internal/textfile"
 )
 
+const maxLine = 1 << 20
+
 // Read hands each line that is not blank to each, with its number. Fields lose the
 // space and the quotes around them, and empty ones at the end are dropped. The name
 // and the line are put before any error. The whole text is held in memory.
@@ -18,7 +20,14 @@ func Read(r io.Reader, name string, each func(fields []string, line int) error) 
 	if err != nil {
 		return err
 	}
-	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n") {
+	number := 0
+	for line := range strings.SplitSeq(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n") {
+		if number++; line == "" {
+			continue
+		}
+		if len(line) > maxLine {
+			return fmt.Errorf("%s:%d: the line is longer than %d MiB", name, number, maxLine>>20)
+		}
 		fields := strings.Split(strings.TrimPrefix(line, textfile.BOM), "\t")
 		for j, field := range fields {
 			if field = strings.TrimSpace(field); len(field) > 1 && field[0] == '"' && field[len(field)-1] == '"' {
@@ -30,8 +39,8 @@ func Read(r io.Reader, name string, each func(fields []string, line int) error) 
 			fields = fields[:len(fields)-1]
 		}
 		if len(fields) > 0 {
-			if err := each(fields, i+1); err != nil {
-				return fmt.Errorf("%s:%d: %w", name, i+1, err)
+			if err := each(fields, number); err != nil {
+				return fmt.Errorf("%s:%d: %w", name, number, err)
 			}
 		}
 	}
