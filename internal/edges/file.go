@@ -82,9 +82,23 @@ func (t *tables) list(k key) *list {
 }
 
 var decoder = sync.OnceValue(func() *zstd.Decoder {
-	d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(0)) // the option is valid
+	// No sound block is larger than its lines, of 16 MiB at most.
+	d, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(0), zstd.WithDecoderMaxMemory(blockSize*16<<20)) // the options are valid
 	return d
 })
+
+// unpack checks the size that a frame states, which the decoder allocates on trust.
+func unpack(frame []byte) ([]byte, error) {
+	const bestRatio = 32 << 10 // of Zstandard
+	var header zstd.Header
+	if err := header.Decode(frame); err != nil {
+		return nil, err
+	}
+	if header.FrameContentSize > bestRatio*uint64(len(frame)) {
+		return nil, errors.New("a block claims more bytes than it can hold")
+	}
+	return decoder().DecodeAll(frame, nil)
+}
 
 // An edgeReader keeps the last block: edges of one weight are in input order.
 type edgeReader struct {
@@ -96,11 +110,11 @@ type edgeReader struct {
 func (r *edgeReader) edge(rank uint64) (conceptnet.Edge, error) {
 	place := r.places.Get(int64(rank))
 	if number := place / blockSize; r.lines == nil || number != r.number {
-		text, err := decoder().DecodeAll(r.text[r.blocks.Get(int64(number)):r.blocks.Get(int64(number)+1)], nil)
+		text, err := unpack(r.text[r.blocks.Get(int64(number)):r.blocks.Get(int64(number)+1)])
 		if err != nil {
 			return conceptnet.Edge{}, err
 		}
-		r.number, r.lines = number, strings.Split(string(text), "\n")
+		r.number, r.lines = number, strings.SplitN(string(text), "\n", blockSize+1)
 	}
 	// A copy lets the rest of the block go.
 	return parseLine(strings.Clone(r.lines[place%blockSize])), nil

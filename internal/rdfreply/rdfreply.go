@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/internal/jsonsize"
 	"github.com/sherd/sherd/internal/textfile"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/jsonld"
@@ -32,9 +33,40 @@ func FormatOf(contentType string) rdfio.Format {
 	return format
 }
 
+// A reply's quads are held in memory, where two bytes of Turtle can take
+// thousands. The largest page that Sherd serves has a twentieth of maxQuads.
+const (
+	maxQuads     = 2_000_000
+	maxTermBytes = 1 << 30
+)
+
+var errTooLarge = fmt.Errorf("the reply holds more than %d million statements, or %d GiB of terms", maxQuads/1_000_000, maxTermBytes>>30)
+
 // NewReader returns a reader of the reply's quads. It allows graphs in Turtle
 // and N-Triples, since Server.js writes them there.
 func NewReader(reply *httpclient.Reply) (rdf.Reader, error) {
+	parser, err := newParser(reply)
+	if err != nil {
+		return nil, err
+	}
+	return &boundedReader{parser: parser}, nil
+}
+
+type boundedReader struct {
+	parser       rdf.Reader
+	quads, bytes int
+}
+
+func (r *boundedReader) Read() (rdf.Quad, error) {
+	q, err := r.parser.Read()
+	r.bytes += len(q.Subject.Key()) + len(q.Predicate.Key()) + len(q.Object.Key()) + len(q.Graph.Key())
+	if r.quads++; err == nil && (r.quads > maxQuads || r.bytes > maxTermBytes) {
+		return rdf.Quad{}, errTooLarge
+	}
+	return q, err
+}
+
+func newParser(reply *httpclient.Reply) (rdf.Reader, error) {
 	const name = "reply"
 	text := bytes.NewReader(bytes.TrimPrefix(reply.Content, []byte(textfile.BOM)))
 	switch contentType := reply.Header.Get("Content-Type"); FormatOf(contentType) {
@@ -43,6 +75,9 @@ func NewReader(reply *httpclient.Reply) (rdf.Reader, error) {
 	case rdfio.NTriples, rdfio.NQuads:
 		return ntriples.NewReader(text, ntriples.Options{Name: name, Graphs: true}), nil
 	case rdfio.JSONLD:
+		if jsonsize.Exceeds(reply.Content, maxQuads) {
+			return nil, fmt.Errorf("the reply holds more than %d million JSON values", maxQuads/1_000_000)
+		}
 		return jsonld.NewReader(text, jsonld.Options{Name: name, Base: reply.URL}), nil
 	case rdfio.RDFXML:
 		return rdfxml.NewReader(text, rdfxml.Options{Name: name, Base: reply.URL}), nil

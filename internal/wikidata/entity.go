@@ -105,12 +105,27 @@ var (
 	languageTag = regexp.MustCompile(`^[a-zA-Z]+(-[a-zA-Z0-9]+)*$`)
 )
 
+// longestName bounds ids, types and tags, which many triples may repeat.
+const longestName = 256
+
+func checkNames(names ...string) error {
+	for _, name := range names {
+		if len(name) > longestName {
+			return fmt.Errorf("the id, type or tag that begins %.40q is longer than %d bytes", name, longestName)
+		}
+	}
+	return nil
+}
+
 func (m *mapper) entity(e entity) error {
 	if e.Missing != nil {
 		return nil
 	}
 	if !entityID.MatchString(e.ID) {
 		return fmt.Errorf(`not a Wikidata entity: its "id" is %.40q, where one such as "Q42" belongs`, e.ID)
+	}
+	if err := checkNames(e.ID, e.Type, e.Datatype); err != nil {
+		return err
 	}
 	subject := rdf.NewIRI(wd + e.ID)
 	if e.ID[0] == 'P' {
@@ -153,9 +168,11 @@ func (m *mapper) declare(property rdf.Term, e entity) {
 
 func (m *mapper) names(subject rdf.Term, e entity) (err error) {
 	add := func(predicate, key string, t text) {
-		literal, failure := tagged(t.Value, cmp.Or(t.Language, key))
-		m.add(subject, predicate, literal)
-		err = cmp.Or(err, failure)
+		if err == nil {
+			var literal rdf.Term
+			literal, err = tagged(t.Value, cmp.Or(t.Language, key))
+			m.add(subject, predicate, literal)
+		}
 	}
 	for _, labels := range [...]object[text]{e.Labels, e.Lemmas} {
 		for key, t := range labels.sorted() {
@@ -174,6 +191,9 @@ func (m *mapper) names(subject rdf.Term, e entity) (err error) {
 }
 
 func tagged(text, language string) (rdf.Term, error) {
+	if err := checkNames(language); err != nil {
+		return rdf.Term{}, err
+	}
 	if language = strings.ReplaceAll(language, "_", "-"); !languageTag.MatchString(language) {
 		return rdf.Term{}, fmt.Errorf("%.40q is not a language tag", language)
 	}
@@ -183,6 +203,9 @@ func tagged(text, language string) (rdf.Term, error) {
 func (m *mapper) claim(subject rdf.Term, property string, c claim, best bool) error {
 	if !slices.Contains([]string{"preferred", "normal", "deprecated"}, c.Rank) {
 		return fmt.Errorf("%.40q is not a rank", c.Rank)
+	}
+	if err := checkNames(property, c.ID); err != nil {
+		return err
 	}
 	node := rdf.NewIRI(wd + "statement/" + plain(c.ID))
 	value, err := m.snak(node, "statement/", property, 0, c.Mainsnak)
@@ -201,10 +224,13 @@ func (m *mapper) claim(subject rdf.Term, property string, c claim, best bool) er
 	}
 	err = m.snaks(node, "qualifier/", c.Qualifiers)
 	for i, r := range c.References {
+		if err = cmp.Or(err, checkNames(r.Hash)); err != nil {
+			break
+		}
 		reference := rdf.NewIRI(site + "reference/" + plain(cmp.Or(r.Hash, digest(c.ID, i))))
 		m.add(node, prov+"wasDerivedFrom", reference)
 		m.addType(reference, wikibase+"Reference")
-		err = cmp.Or(err, m.snaks(reference, "reference/", r.Snaks))
+		err = m.snaks(reference, "reference/", r.Snaks)
 	}
 	return err
 }
@@ -222,7 +248,7 @@ func (m *mapper) snaks(node rdf.Term, form string, all object[[]snak]) error {
 
 // snak maps snak i of a property, and returns its simple value if it has one.
 func (m *mapper) snak(node rdf.Term, form, property string, i int, s snak) (simple rdf.Term, err error) {
-	if !entityID.MatchString(property) {
+	if len(property) > longestName || !entityID.MatchString(property) {
 		return simple, fmt.Errorf("%.40q is not a property", property)
 	}
 	switch s.Snaktype {

@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/sherd/sherd/internal/jsonsize"
 	"github.com/sherd/sherd/internal/textfile"
 	"github.com/sherd/sherd/rdf"
 )
@@ -105,8 +106,11 @@ type chunk struct {
 	line int
 }
 
-// largestChunk is many times the largest entity that Wikidata allows.
-const largestChunk = 256 << 20
+// These are many times the largest entity that Wikidata allows.
+const (
+	largestChunk = 256 << 20
+	mostValues   = 5_000_000
+)
 
 // next cuts out the next object without parsing it. An object that begins on one
 // line, as a dump's do, ends with that line if it is broken, which lets the
@@ -123,7 +127,7 @@ func (r *Reader) next() (c chunk, err error) {
 		case err != nil:
 			return c, &rdf.SyntaxError{File: r.name, Line: r.line, Err: err}
 		case len(c.text) > largestChunk:
-			return c, &rdf.SyntaxError{File: r.name, Line: c.line, Err: errors.New("the entity that begins here never ends")}
+			return c, &rdf.SyntaxError{File: r.name, Line: c.line, Err: fmt.Errorf("the entity that begins here never ends, or is longer than %d MiB", largestChunk>>20)}
 		}
 		start := 0
 		if c.text == nil {
@@ -199,6 +203,9 @@ func (r *Reader) convert(c chunk) ([]rdf.Quad, error) {
 func (m *mapper) parse(text []byte) (at int, err error) {
 	if at := textfile.FirstInvalid(text); at >= 0 {
 		return at, textfile.NotUTF8(text[at])
+	}
+	if jsonsize.Exceeds(text, mostValues) {
+		return 0, fmt.Errorf("the entity has more than %d million values", mostValues/1_000_000)
 	}
 	var document struct {
 		entity

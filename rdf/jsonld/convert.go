@@ -66,15 +66,19 @@ func (c *converter) node(node map[string]any, graph rdf.Term) rdf.Term {
 
 	// The subject's own quads are kept together, ahead of those of the nodes
 	// within it, so that a writer can group them.
-	var own []rdf.Quad
-	start := len(c.quads)
-	for _, key := range sortedProperties(node) {
+	properties, next, count := sortedProperties(node), len(c.quads), 0
+	for _, key := range properties {
+		count += len(items(node[key]))
+	}
+	c.quads = append(c.quads, make([]rdf.Quad, count)...)
+	for _, key := range properties {
 		predicate := c.iri(key)
 		for _, item := range items(node[key]) {
-			own = append(own, rdf.Quad{Subject: subject, Predicate: predicate, Object: c.object(item, graph), Graph: graph})
+			object := c.object(item, graph)
+			c.quads[next] = rdf.Quad{Subject: subject, Predicate: predicate, Object: object, Graph: graph}
+			next++
 		}
 	}
-	c.quads = slices.Insert(c.quads, start, own...)
 
 	reverse, _ := node["@reverse"].(map[string]any)
 	for _, key := range sortedProperties(reverse) {

@@ -113,6 +113,9 @@ func fetch(url string, followLink bool) (any, error) {
 		return nil, fmt.Errorf("it is larger than %d MiB", maxContextSize>>20)
 	}
 	document, _, err := decode(bytes.TrimPrefix(text, []byte(textfile.BOM)))
+	if err == nil {
+		err = newEstimate().charge(document, len(text))
+	}
 	return resolveContexts(document, url, false), err
 }
 

@@ -21,12 +21,17 @@ import (
 	"github.com/piprate/json-gold/ld"
 
 	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/jsonsize"
 	"github.com/sherd/sherd/internal/textfile"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/internal/blank"
 )
 
-const maxDocument = 1 << 30
+const (
+	maxDocument = 1 << 30
+	// maxValues is the closer bound on memory, since a value takes hundreds of bytes.
+	maxValues = 20_000_000
+)
 
 // Options adjust a [Reader].
 type Options struct {
@@ -47,8 +52,15 @@ type Reader struct {
 	r        io.Reader // nil once read
 	options  Options
 	prefixes map[string]string
-	quads    []rdf.Quad
-	err      error
+
+	text     []byte
+	start    int // of the next document in text
+	contexts *loader
+	cost     *estimate
+	out      converter
+
+	quads []rdf.Quad
+	err   error
 }
 
 // NewReader returns a reader of the document in r.
@@ -60,53 +72,60 @@ func NewReader(r io.Reader, options Options) *Reader {
 // returns that error again.
 func (r *Reader) Read() (rdf.Quad, error) {
 	if r.r != nil {
-		r.quads, r.err = r.readAll()
-		r.r = nil
+		r.err, r.r = r.load(), nil
 	}
-	if len(r.quads) > 0 {
-		q := r.quads[0]
-		r.quads = r.quads[1:]
-		return q, nil
+	for len(r.quads) == 0 && r.err == nil {
+		r.quads, r.err = r.nextDocument()
 	}
-	r.quads = nil
-	if r.err == nil {
-		r.err = io.EOF
+	if r.err != nil {
+		r.text, r.out = nil, converter{}
+		return rdf.Quad{}, r.err
 	}
-	return rdf.Quad{}, r.err
+	q := r.quads[0]
+	r.quads = r.quads[1:]
+	return q, nil
 }
 
 // Prefixes returns, once reading has begun, the terms of the outermost context
 // that name a namespace.
 func (r *Reader) Prefixes() map[string]string { return maps.Clone(r.prefixes) }
 
-func (r *Reader) readAll() ([]rdf.Quad, error) {
+func (r *Reader) load() error {
 	text, err := io.ReadAll(io.LimitReader(r.r, maxDocument+1))
 	if err == nil && len(text) > maxDocument {
 		err = errors.New("JSON-LD is read into memory, up to 1 GiB; split the file, or get the data as N-Quads")
 	}
 	if err != nil {
-		return nil, r.errorAt(text, len(text), err)
+		return r.errorAt(text, len(text), err)
 	}
 	if i := textfile.FirstInvalid(text); i >= 0 {
-		return nil, r.errorAt(text, i, textfile.NotUTF8(text[i]))
+		return r.errorAt(text, i, textfile.NotUTF8(text[i]))
 	}
+	r.text, r.contexts = text, newLoader(r.options.RemoteContexts, len(text))
+	r.cost = newEstimate()
+	r.out = converter{blanks: blank.Namer{Prefix: r.options.BlankPrefix}}
+	return nil
+}
 
-	out := converter{blanks: blank.Namer{Prefix: r.options.BlankPrefix}}
-	contexts := newLoader(r.options.RemoteContexts, len(text))
-	for start := 0; ; {
-		start = len(text) - len(bytes.TrimLeft(text[start:], " \t\r\n"+textfile.BOM))
-		if start == len(text) {
-			return out.quads, nil
-		}
-		document, n, err := decode(text[start:])
-		if err != nil {
-			return nil, r.errorAt(text, start+n, err)
-		}
-		if err := r.convert(document, contexts, &out); err != nil {
-			return nil, r.errorAt(text, start+offsetOf(err, text[start:start+n]), err)
-		}
-		start += n
+// nextDocument returns the quads of one document, or io.EOF.
+func (r *Reader) nextDocument() ([]rdf.Quad, error) {
+	text := r.text
+	start := len(text) - len(bytes.TrimLeft(text[r.start:], " \t\r\n"+textfile.BOM))
+	if start == len(text) {
+		return nil, io.EOF
 	}
+	document, n, err := decode(text[start:])
+	if err != nil {
+		return nil, r.errorAt(text, start+n, err)
+	}
+	r.start, r.out.quads = start+n, nil
+	if err = r.cost.charge(document, n); err == nil {
+		err = r.convert(document, r.contexts, &r.out)
+	}
+	if err != nil {
+		return nil, r.errorAt(text, start+offsetOf(err, text[start:start+n]), err)
+	}
+	return r.out.quads, nil
 }
 
 func (r *Reader) convert(document any, contexts *loader, out *converter) (err error) {
@@ -117,7 +136,7 @@ func (r *Reader) convert(document any, contexts *loader, out *converter) (err er
 			err = fmt.Errorf("invalid JSON-LD: a keyword has a value of the wrong type (%v)", cause)
 		}
 	}()
-	plain, before := isPlainJSON(document), len(out.quads)
+	plain := isPlainJSON(document)
 	r.notePrefixes(document)
 
 	options := ld.NewJsonLdOptions(shield(r.options.Base))
@@ -130,7 +149,7 @@ func (r *Reader) convert(document any, contexts *loader, out *converter) (err er
 		return fmt.Errorf("invalid JSON-LD: %.300s", unshield(err.Error()))
 	}
 	out.nodes(expanded, rdf.Term{})
-	if out.err == nil && plain && len(out.quads) == before {
+	if out.err == nil && plain && len(out.quads) == 0 {
 		return errors.New(`this is JSON but not JSON-LD: it has no "@context" and gives no triples`)
 	}
 	return out.err
@@ -169,10 +188,16 @@ func (r *Reader) notePrefixes(document any) {
 // decode parses the JSON value that text begins with, and returns its length or
 // the offset of the fault.
 func decode(text []byte) (value any, n int, err error) {
+	if jsonsize.Exceeds(text, maxValues) {
+		return nil, 0, fmt.Errorf("JSON-LD is read into memory, up to %d million values; split the document, or get the data as N-Quads", maxValues/1_000_000)
+	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
 	err = decoder.Decode(&value)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		if strings.Contains(err.Error(), "max depth") {
+			return nil, max(int(syntax.Offset)-1, 0), errors.New("malformed JSON: values are nested more than 10000 deep")
+		}
 		return nil, max(int(syntax.Offset)-1, 0), fmt.Errorf("malformed JSON: %w", err)
 	}
 	if err != nil {

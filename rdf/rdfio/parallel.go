@@ -82,7 +82,8 @@ func (r *Reader) feed(ctx context.Context, full chan<- []rdf.Quad, empty <-chan 
 			if err != nil {
 				return err
 			}
-			batch, size = append(batch, q), size+len(q.Object.Key())
+			size += len(q.Subject.Key()) + len(q.Predicate.Key()) + len(q.Object.Key()) + len(q.Graph.Key())
+			batch = append(batch, q)
 		}
 		full <- batch
 	}

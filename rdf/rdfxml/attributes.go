@@ -40,8 +40,13 @@ func (r *Reader) readAttributes(e *element, list []attribute) (attributes, error
 		switch qualified(attr.Name) {
 		case "xml:base":
 			e.base = iri.Resolve(e.base, attr.Value)
+			if err := scan.CheckNamespace(e.base, r.stack[0].base); err != nil {
+				return a, err
+			}
 		case "xml:lang":
-			if e.language = attr.Value; e.language != "" && !rdfchars.IsLangTag(e.language) {
+			// Every literal within repeats the tag.
+			const longest = 256
+			if e.language = attr.Value; len(e.language) > longest || e.language != "" && !rdfchars.IsLangTag(e.language) {
 				return a, scan.BadLanguage(e.language)
 			}
 		}

@@ -12,6 +12,7 @@ import (
 const (
 	maxEntityBytes = 4 << 20 // for all of them together
 	maxEntityDepth = 32
+	maxDoctype     = 16 << 20 // as written
 )
 
 var (

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sherd/sherd/rdf/internal/scan"
 )
 
 const xmlNamespace = "http://www.w3.org/XML/1998/namespace"
@@ -63,6 +65,10 @@ func (n *namespaces) enter(tag xml.StartElement) ([]attribute, error) {
 			n.bind("", a.Value)
 		default:
 			attributes = append(attributes, attribute{Attr: a})
+			continue
+		}
+		if err := scan.CheckNamespace(a.Value, ""); err != nil {
+			return nil, err
 		}
 	}
 	if err := n.check(tag.Name); err != nil {

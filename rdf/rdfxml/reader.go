@@ -17,9 +17,13 @@ import (
 
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/internal/blank"
+	"github.com/sherd/sherd/rdf/internal/scan"
 )
 
-const maxDepth = 10_000
+const (
+	maxDepth      = 10_000
+	maxAttributes = 10_000 // of one element
+)
 
 // Options adjust a [Reader].
 type Options struct {
@@ -101,7 +105,10 @@ func (r *Reader) step() error {
 	if err != nil {
 		return r.endOfTokens(err)
 	}
-	if err := r.token(token); err != nil {
+	if err = r.token(token); err == nil && len(r.text) > scan.MaxToken {
+		err = fmt.Errorf("a literal is longer than %d MiB", scan.MaxToken>>20)
+	}
+	if err != nil {
 		if r.doubtful {
 			err = fmt.Errorf("this seems to be XML but not RDF/XML: %w", err)
 		}
@@ -139,6 +146,9 @@ func (r *Reader) token(token xml.Token) (err error) {
 	case xml.Directive:
 		if r.sawRoot || !strings.HasPrefix(string(t), "DOCTYPE") {
 			return errors.New("malformed XML: <! may begin only a comment, CDATA, or a DOCTYPE before the root element")
+		}
+		if len(t) > maxDoctype {
+			return fmt.Errorf("the DOCTYPE is longer than %d MiB", maxDoctype>>20)
 		}
 		r.decoder.Entity, err = readEntities(string(t))
 		r.source.entities = r.decoder.Entity

@@ -30,9 +30,10 @@ type source struct {
 	last     byte
 	trailing int // bytes of the current character that are still to come
 
-	tokenSize int
-	inTag     bool
-	quote     byte // the open quote, in a tag
+	tokenSize  int // with what its entities add
+	attributes int
+	inTag      bool
+	quote      byte // the open quote, in a tag
 
 	entities    map[string]string
 	inReference bool
@@ -83,7 +84,7 @@ func (s *source) open(r io.Reader) error {
 // beginToken returns where the next token begins. After text, the decoder has
 // read its '<' already.
 func (s *source) beginToken() position {
-	s.inTag, s.quote, s.tokenSize = false, 0, 0
+	s.inTag, s.quote, s.tokenSize, s.attributes = false, 0, 0, 0
 	if s.last == '<' {
 		s.tokenSize = 1
 		return s.at
@@ -134,6 +135,9 @@ func (s *source) ReadByte() (byte, error) {
 		s.quote = 0
 	case s.inTag && s.quote == 0 && (c == '"' || c == '\''):
 		s.quote = c
+		if s.attributes++; s.attributes > maxAttributes {
+			err = fmt.Errorf("an element has more than %d attributes", maxAttributes)
+		}
 	}
 	return c, err
 }
@@ -174,7 +178,9 @@ func (s *source) meter(c byte) error {
 		s.reference = append(s.reference, c)
 	default:
 		s.inReference = false
-		if s.allowance -= len(s.entities[string(s.reference)]); s.allowance < 0 {
+		size := len(s.entities[string(s.reference)])
+		s.tokenSize += size
+		if s.allowance -= size; s.allowance < 0 {
 			return errors.New("the entities expand to far more than the size of the document")
 		}
 	}

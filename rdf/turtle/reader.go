@@ -17,6 +17,8 @@ import (
 	"github.com/sherd/sherd/rdf/internal/scan"
 )
 
+const maxPrefixes = 100_000
+
 // Options adjust a [Reader].
 type Options struct {
 	// Name is the document's name in errors.
@@ -33,6 +35,7 @@ type Options struct {
 type Reader struct {
 	lex      lexer
 	graphs   bool
+	location string // the base that the document began with
 	base     string
 	prefixes map[string]string
 	blanks   blank.Namer
@@ -53,6 +56,7 @@ func NewReader(r io.Reader, options Options) *Reader {
 	return &Reader{
 		lex:      lexer{r: r, name: options.Name},
 		graphs:   options.Graphs,
+		location: options.Base,
 		base:     options.Base,
 		prefixes: map[string]string{},
 		blanks:   blank.Namer{Prefix: options.BlankPrefix},
@@ -101,6 +105,9 @@ func (r *Reader) prefixDirective() (err error) {
 		return r.lex.expected("a prefix that ends in ':'")
 	}
 	prefix := string(r.lex.prefix)
+	if _, declared := r.prefixes[prefix]; !declared && len(r.prefixes) == maxPrefixes {
+		return r.lex.errorf("the document declares more than %d prefixes", maxPrefixes)
+	}
 	namespace, err := r.directiveIRI()
 	if err == nil {
 		r.prefixes[prefix] = namespace
@@ -115,6 +122,9 @@ func (r *Reader) directiveIRI() (string, error) {
 	}
 	if r.lex.token != tokenIRI {
 		return "", r.lex.expected("an IRI in angle brackets")
+	}
+	if err := scan.CheckNamespace(iri.Resolve(r.base, string(r.lex.value)), r.location); err != nil {
+		return "", r.lex.errorAt(r.lex.start, err)
 	}
 	term, err := r.iri()
 	return term.Value(), err
@@ -141,7 +151,7 @@ func (r *Reader) iri() (rdf.Term, error) {
 	case l.token == tokenName:
 		namespace, ok := r.prefixes[string(l.prefix)]
 		if !ok {
-			return rdf.Term{}, l.errorf("the prefix %q is not declared; add a line: @prefix %[1]s <IRI> .", string(l.prefix)+":")
+			return rdf.Term{}, l.errorf("the prefix %.100q is not declared; add a line: @prefix %.100[1]s <IRI> .", string(l.prefix)+":")
 		}
 		key = "<" + namespace + string(l.value)
 	case iri.SchemeLen(l.value) > 0:

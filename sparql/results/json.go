@@ -63,7 +63,7 @@ func newJSONReader(r io.Reader, document *Reader) *jsonReader {
 func (r *jsonReader) open(delimiter json.Delim) error {
 	token, err := r.Token()
 	if r.depth++; err == nil && token != delimiter {
-		return fmt.Errorf("expected %q, found %v", delimiter, token)
+		return fmt.Errorf("expected %q, found %.40v", delimiter, token)
 	}
 	return err
 }

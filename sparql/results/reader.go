@@ -8,8 +8,10 @@ import (
 	"github.com/sherd/sherd/rdf"
 )
 
-// A Reader reads a document of results.
+// A Reader reads a document of results, of any length. One solution may take up
+// to 64 MiB of it.
 type Reader struct {
+	in      ration
 	next    func() (map[string]rdf.Term, error)
 	vars    []string
 	boolean *bool
@@ -20,12 +22,12 @@ type Reader struct {
 
 // NewReader returns a reader of a document in the format JSON or XML.
 func NewReader(r io.Reader, f Format) (*Reader, error) {
-	reader := &Reader{}
+	reader := &Reader{in: ration{r: r}}
 	switch f {
 	case JSON:
-		reader.next = newJSONReader(r, reader).next
+		reader.next = newJSONReader(&reader.in, reader).next
 	case XML:
-		reader.next = newXMLReader(r, reader).next
+		reader.next = newXMLReader(&reader.in, reader).next
 	default:
 		return nil, fmt.Errorf("results in the format %q cannot be read; use JSON or XML", f)
 	}
@@ -38,7 +40,11 @@ func (r *Reader) Read() (map[string]rdf.Term, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
+	r.in.left = maxSolution
 	solution, err := r.next()
+	if err == nil && max(len(solution), len(r.vars)) > maxVariables {
+		err = errVariables
+	}
 	switch {
 	case errors.Is(err, io.EOF):
 		r.err = fmt.Errorf("the SPARQL results are cut off: %w", io.ErrUnexpectedEOF)
@@ -70,7 +76,7 @@ func newTerm(kind, value, language, datatype string) (rdf.Term, error) {
 	case kind == "bnode":
 		return rdf.NewBlankNode(value), nil
 	case kind != "literal" && kind != "typed-literal": // Virtuoso keeps to an early draft
-		return rdf.Term{}, fmt.Errorf("a term has the unknown type %q", kind)
+		return rdf.Term{}, fmt.Errorf("a term has the unknown type %.40q", kind)
 	case language != "":
 		return rdf.NewLangLiteral(value, language), nil
 	default:

@@ -2,8 +2,10 @@ package results
 
 import (
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
 	"golang.org/x/net/html/charset"
@@ -61,6 +63,7 @@ type xmlReader struct {
 	*xml.Decoder
 	document *Reader
 	started  bool
+	depth    int
 }
 
 func newXMLReader(r io.Reader, document *Reader) *xmlReader {
@@ -69,10 +72,24 @@ func newXMLReader(r io.Reader, document *Reader) *xmlReader {
 	return &xmlReader{Decoder: decoder, document: document}
 }
 
+// token bounds the depth, as the decoder keeps every open element.
+func (r *xmlReader) token() (xml.Token, error) {
+	token, err := r.Token()
+	switch token.(type) {
+	case xml.StartElement:
+		if r.depth++; r.depth > maxDepth {
+			return nil, errDepth
+		}
+	case xml.EndElement:
+		r.depth--
+	}
+	return token, err
+}
+
 // next returns nil and no error at the end of the document.
 func (r *xmlReader) next() (map[string]rdf.Term, error) {
 	for {
-		token, err := r.Token()
+		token, err := r.token()
 		if err != nil {
 			return nil, err
 		}
@@ -83,19 +100,15 @@ func (r *xmlReader) next() (map[string]rdf.Term, error) {
 		switch name := start.Name.Local; {
 		case !ok:
 		case !r.started && name != "sparql":
-			err = fmt.Errorf("expected <sparql>, found <%s>", name)
+			err = fmt.Errorf("expected <sparql>, found <%.40s>", name)
 		case name == "variable":
-			var variable struct {
-				Name string `xml:"name,attr"`
-			}
-			err = r.DecodeElement(&variable, &start)
-			r.document.vars = append(r.document.vars, variable.Name)
+			r.document.vars = append(r.document.vars, attribute(start, "name"))
 		case name == "boolean":
-			err = r.DecodeElement(&r.document.boolean, &start)
+			err = r.boolean()
 		case name == "results":
 			r.document.hasResults = true
 		case name == "result":
-			return r.solution(&start)
+			return r.solution()
 		default:
 			r.started = true
 		}
@@ -105,28 +118,68 @@ func (r *xmlReader) next() (map[string]rdf.Term, error) {
 	}
 }
 
-func (r *xmlReader) solution(start *xml.StartElement) (map[string]rdf.Term, error) {
-	var result struct {
-		Bindings []struct {
-			Name string `xml:"name,attr"`
-			Term struct {
-				XMLName  xml.Name
-				Value    string `xml:",chardata"`
-				Language string `xml:"lang,attr"`
-				Datatype string `xml:"datatype,attr"`
-			} `xml:",any"`
-		} `xml:"binding"`
-	}
-	if err := r.DecodeElement(&result, start); err != nil {
-		return nil, err
-	}
-	solution := make(map[string]rdf.Term, len(result.Bindings))
-	for _, b := range result.Bindings {
-		term, err := newTerm(b.Term.XMLName.Local, b.Term.Value, b.Term.Language, b.Term.Datatype)
-		if err != nil {
-			return nil, err
+func attribute(element xml.StartElement, name string) string {
+	for _, a := range element.Attr {
+		if a.Name.Local == name {
+			return a.Value
 		}
-		solution[b.Name] = term
 	}
-	return solution, nil
+	return ""
+}
+
+// content reads to the end of the open element, and returns its own text. It calls
+// child, if set, at the start of each element directly within.
+func (r *xmlReader) content(child func(xml.StartElement) error) (text []byte, err error) {
+	for depth := r.depth; err == nil && r.depth >= depth; {
+		var token xml.Token
+		switch token, err = r.token(); t := token.(type) {
+		case xml.CharData:
+			if child == nil && r.depth == depth {
+				text = append(text, t...)
+			}
+		case xml.StartElement:
+			if child != nil && r.depth == depth+1 {
+				err = child(t)
+			}
+		}
+	}
+	return text, err
+}
+
+func (r *xmlReader) boolean() error {
+	text, err := r.content(nil)
+	if err != nil {
+		return err
+	}
+	result, err := strconv.ParseBool(strings.TrimSpace(string(text)))
+	if err != nil {
+		return fmt.Errorf("expected true or false, found %.40q", text)
+	}
+	r.document.boolean = &result
+	return nil
+}
+
+func (r *xmlReader) solution() (map[string]rdf.Term, error) {
+	solution := map[string]rdf.Term{}
+	_, err := r.content(func(element xml.StartElement) (err error) {
+		if element.Name.Local == "binding" {
+			solution[attribute(element, "name")], err = r.binding()
+		}
+		return err
+	})
+	return solution, err
+}
+
+func (r *xmlReader) binding() (term rdf.Term, err error) {
+	_, err = r.content(func(element xml.StartElement) error {
+		value, err := r.content(nil)
+		if err == nil {
+			term, err = newTerm(element.Name.Local, string(value), attribute(element, "lang"), attribute(element, "datatype"))
+		}
+		return err
+	})
+	if err == nil && term.IsZero() {
+		err = errors.New("a binding holds no term")
+	}
+	return term, err
 }

@@ -21,6 +21,18 @@ import (
 // something else cannot fill the memory.
 const MaxToken = 256 << 20
 
+// maxNamespace bounds a namespace or a base, which every name that uses it repeats.
+const maxNamespace = 8 << 10
+
+// CheckNamespace returns an error if a namespace or a base that a document declares
+// is too long. The document's own base, which may be a long URL, does not count.
+func CheckNamespace(namespace, documentBase string) error {
+	if len(namespace) > maxNamespace+len(documentBase) {
+		return fmt.Errorf("the namespace or base <%.40s…> is longer than %d KiB", namespace, maxNamespace>>10)
+	}
+	return nil
+}
+
 // Faults that callers tell apart or raise themselves.
 var (
 	ErrTripleTerm = errors.New(`"<<" is RDF 1.2 (RDF-star) syntax, and only RDF 1.1 is supported`)
