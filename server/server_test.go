@@ -155,7 +155,7 @@ func TestDatasetNames(t *testing.T) {
 func TestBadOptionsAreRefused(t *testing.T) {
 	for _, opts := range []server.Options{
 		{PageSize: -1}, {PageSize: 1 << 30},
-		{BaseURL: "example.org"}, {BaseURL: "/data"}, {BaseURL: "ftp://example.org"}, {BaseURL: "https://me@example.org"},
+		{BaseURL: "example.org"}, {BaseURL: "//example.org/data"}, {BaseURL: "ftp://example.org"}, {BaseURL: "https://me@example.org"},
 		{BaseURL: "https://example.org/?"}, {BaseURL: "https://example.org/a/../b"}, {BaseURL: "https://example.org/:a"},
 	} {
 		if _, err := server.New(&catalog.Catalog{}, opts); err == nil {
