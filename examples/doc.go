@@ -1,0 +1,3 @@
+// Package examples holds the tests that run the examples in its folders, from the
+// files as they stand. Only addresses are changed. README.md describes each example.
+package examples
