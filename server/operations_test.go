@@ -19,6 +19,7 @@ import (
 	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/internal/accesslog"
 	"github.com/sherd/sherd/server"
+	"github.com/sherd/sherd/sparql"
 )
 
 var proxies = []netip.Prefix{netip.MustParsePrefix("10.0.0.0/8")}
@@ -172,4 +173,24 @@ func TestTenThousandDatasets(t *testing.T) {
 	s.get("/?page=300").expect(200, "totalItems 30000", "/set/9999#dataset")
 	s.get("/?find=9999", "Accept: text/html").expect(200, "/set/9999")
 	s.get(queryAt("/sparql", "SELECT (COUNT(*) AS ?n) { ?a ?p ?b . ?b ?p ?c }")).expect(200, "n\r\n2\r\n")
+}
+
+func TestClientsThatDoNotReadGiveWay(t *testing.T) {
+	s := start(t, server.Options{Limits: &sparql.Limits{Concurrent: 2}}, numbers("n", 1000))
+	for range 2 {
+		response, err := http.Get(s.URL + queryAt("/n/sparql", "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . BIND(UUID() AS ?noise) }"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer response.Body.Close()
+	}
+	// On a busy machine the buffers between the two ends take a while to fill. The
+	// replies would not be broken off for stalling before these tries are over.
+	status := 0
+	for try := 0; try < 12 && status != http.StatusOK; try++ {
+		status = s.get(queryAt("/n/sparql", "ASK {}")).status
+	}
+	if status != http.StatusOK {
+		t.Errorf("status %d", status)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -52,6 +53,7 @@ type lasting struct {
 	throttle *throttle.Throttle // nil without a rate limit
 	limits   sparql.Limits
 	limiter  *sparql.Limiter
+	laggards *laggards
 	// readers holds a token for each request that is reading facts.
 	readers chan struct{}
 	// remoteReaders is the same for requests that wait for another server, which
@@ -107,6 +109,7 @@ func (s *site) inherit(previous *site, opts Options) (err error) {
 		s.lasting = previous.lasting
 	} else {
 		s.readers, s.remoteReaders = make(chan struct{}, 4*runtime.GOMAXPROCS(0)), make(chan struct{}, 16)
+		s.laggards = &laggards{waiting: map[*stream]time.Time{}}
 		s.metrics, err = newMetrics(opts.Metrics)
 	}
 	if limits := *cmp.Or(opts.Limits, new(sparql.DefaultLimits())); previous == nil || limits != s.limits {

@@ -143,7 +143,7 @@ func (s *site) serveSPARQL(c echo.Context, e *endpoint) error {
 	} else if format == "editor" {
 		return s.streamQuery(ctx, c, e, s.queryPage(e, parameters, request.Query), request)
 	}
-	result, err := e.engine().Do(ctx, request)
+	result, err := s.startQuery(ctx, e, request)
 	if err == nil {
 		defer result.Close()
 		err = s.sendResult(c, result, format, request.Explain)
@@ -165,7 +165,7 @@ var rivalsOfHTML = func() (mediaTypes []string) {
 
 func (s *site) sendResult(c echo.Context, result *sparql.Result, format string, explain bool) error {
 	if format == "spreadsheet" && !explain {
-		return sendSpreadsheet(c, result)
+		return s.sendSpreadsheet(c, result)
 	}
 	offers := solutionOffers
 	if explain {
@@ -180,7 +180,7 @@ func (s *site) sendResult(c echo.Context, result *sparql.Result, format string, 
 	if explain {
 		return sendPlan(c, result, chosen)
 	}
-	out := newStream(c, chosen.contentType())
+	out := s.newStream(c, chosen.contentType())
 	switch {
 	case c.Request().Method == http.MethodHead:
 	case yieldsGraph(result):

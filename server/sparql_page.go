@@ -55,7 +55,7 @@ var jsonLinesContent = []string{"application/x-ndjson"}
 // row, and last the summary. A failure of the query is part of the summary.
 func (s *site) streamQuery(ctx context.Context, c echo.Context, e *endpoint, page *web.Query, request sparql.Request) error {
 	const flushEvery = 200 * time.Millisecond
-	out := newStream(c, jsonLinesContent)
+	out := s.newStream(c, jsonLinesContent)
 	lines := json.NewEncoder(out)
 	var flushed time.Time
 	_, err := s.runForPage(ctx, c, e, page, request, streamedRows, func(row []rdf.Term) error {
@@ -101,7 +101,7 @@ func (s *site) fillPage(ctx context.Context, e *endpoint, page *web.Query, reque
 	ctx, requests := httpclient.WithCounter(ctx)
 	started, outcome := time.Now(), &web.Outcome{Explained: request.Explain}
 	request.Explain = true // every outcome has its plan
-	result, err := e.engine().Do(ctx, request)
+	result, err := s.startQuery(ctx, e, request)
 	if err != nil {
 		return err
 	}

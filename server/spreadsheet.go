@@ -16,8 +16,8 @@ var csvContent = []string{"text/csv; charset=utf-8"}
 
 // sendSpreadsheet answers with CSV that is safe to open in a spreadsheet program.
 // The protocol's CSV must hold each value unchanged, and so is not.
-func sendSpreadsheet(c echo.Context, result *sparql.Result) error {
-	out := newStream(c, csvContent)
+func (s *site) sendSpreadsheet(c echo.Context, result *sparql.Result) error {
+	out := s.newStream(c, csvContent)
 	return out.end(writeSpreadsheet(out, result))
 }
 

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"errors"
 	"net/http"
 	"time"
 
@@ -24,10 +25,12 @@ type stream struct {
 	contentType []string
 	held        []byte
 	out         *coding.Writer
+	laggards    *laggards
+	waited      time.Duration // for the client, so far
 }
 
-func newStream(c echo.Context, contentType []string) *stream {
-	return &stream{c: c, contentType: contentType}
+func (s *site) newStream(c echo.Context, contentType []string) *stream {
+	return &stream{c: c, contentType: contentType, laggards: s.laggards}
 }
 
 func (s *stream) Write(p []byte) (int, error) {
@@ -55,8 +58,24 @@ func (s *stream) start() error {
 		header["Content-Encoding"] = []string{string(encoding)}
 	}
 	w.WriteHeader(http.StatusOK)
-	s.out = encoding.NewWriter(w)
+	s.out = encoding.NewWriter(toClient{s})
 	_, err := s.out.Write(s.held)
+	return err
+}
+
+// toClient is where a stream's bytes go once they are compressed.
+type toClient struct{ *stream }
+
+func (t toClient) Write(p []byte) (n int, err error) {
+	t.laggards.during(t.stream, func() { n, err = t.c.Response().Write(p) })
+	return n, err
+}
+
+func (t toClient) Flush() (err error) {
+	t.laggards.during(t.stream, func() { err = http.NewResponseController(t.c.Response().Writer).Flush() })
+	if errors.Is(err, http.ErrNotSupported) {
+		return nil
+	}
 	return err
 }
 

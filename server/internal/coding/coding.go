@@ -87,18 +87,16 @@ func (w *Writer) Write(p []byte) (int, error) {
 	}
 }
 
-// Flush makes everything written so far decodable, and sends it to the client
-// if the destination is a reply that can be flushed.
+// Flush makes everything written so far decodable, and flushes the destination
+// if that can be.
 func (w *Writer) Flush() error {
 	if w.compressor != nil {
 		if err := w.compressor.Flush(); err != nil {
 			return err
 		}
 	}
-	if reply, ok := w.dst.(http.ResponseWriter); ok {
-		if err := http.NewResponseController(reply).Flush(); !errors.Is(err, http.ErrNotSupported) {
-			return err
-		}
+	if buffered, ok := w.dst.(interface{ Flush() error }); ok {
+		return buffered.Flush()
 	}
 	return nil
 }

@@ -1,10 +1,11 @@
 package coding_test
 
 import (
+	"bufio"
+	"bytes"
 	"compress/gzip"
 	"io"
 	"net/http"
-	"net/http/httptest"
 	"testing"
 
 	"github.com/klauspost/compress/zstd"
@@ -41,13 +42,14 @@ func TestFlushedPartsCanBeReadBeforeTheEnd(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			reply := httptest.NewRecorder()
-			w := c.NewWriter(reply)
+			var sent bytes.Buffer
+			buffered := bufio.NewWriter(&sent)
+			w := c.NewWriter(buffered)
 			_, err := io.WriteString(w, "first")
 			must(err)
 			must(w.Flush())
 			// Given a bytes.Buffer itself, the zstd decoder would take it as complete.
-			body, err := decoder(io.MultiReader(reply.Body))
+			body, err := decoder(io.MultiReader(&sent))
 			must(err)
 			first := make([]byte, len("first"))
 			_, err = io.ReadFull(body, first)
@@ -56,9 +58,10 @@ func TestFlushedPartsCanBeReadBeforeTheEnd(t *testing.T) {
 			_, err = io.WriteString(w, "second")
 			must(err)
 			must(w.Close())
+			must(buffered.Flush())
 			rest, err := io.ReadAll(body)
-			if string(first) != "first" || string(rest) != "second" || !reply.Flushed || err != nil {
-				t.Errorf("read %q, then %q, %v; flushed: %t", first, rest, err, reply.Flushed)
+			if string(first) != "first" || string(rest) != "second" || err != nil {
+				t.Errorf("read %q, then %q, %v", first, rest, err)
 			}
 			if _, err := io.WriteString(w, "late"); err == nil {
 				t.Error("a write after Close succeeded")
