@@ -11,6 +11,13 @@ type record struct {
 	A string `json:"a"`
 }
 
+func TestALongObjectIsRefused(t *testing.T) {
+	err := Parse("f", `{"a": "`+strings.Repeat("x", 16<<20)+`"}`, func(record, int) error { return nil })
+	if err == nil || err.Error() != "f:1: the object is longer than 16 MiB" {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestReadFile(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for content, want := range map[string]string{

@@ -25,6 +25,13 @@ func TestSpellingsAgree(t *testing.T) {
 	}
 }
 
+func TestALongLineIsRefused(t *testing.T) {
+	err := Read(strings.NewReader("\n"+strings.Repeat("\t", 1<<20+1)), "t", nil)
+	if err == nil || err.Error() != "t:2: the line is longer than 1 MiB" {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestErrorsHaveTheirPlace(t *testing.T) {
 	err := Read(strings.NewReader("\nx"), "t", func([]string, int) error { return errors.New("no") })
 	if err == nil || err.Error() != "t:2: no" {

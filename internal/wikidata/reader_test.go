@@ -124,6 +124,20 @@ func TestLayouts(t *testing.T) {
 	}
 }
 
+func TestOutsizeEntities(t *testing.T) {
+	long := strings.Repeat("1", 300)
+	for text, want := range map[string]string{
+		`{"id":"Q1","claims":{"P1":[` + strings.Repeat("0,", 5_000_000) + `0]}}`: "more than 5 million values",
+		`{"id":"Q` + long + `"}`:                                   "longer than 256 bytes",
+		`{"id":"Q1","claims":{"P1":[{"id":"` + long + `"}]}}`:      "longer than 256 bytes",
+		`{"id":"Q1","aliases":{"a-` + long + `":[{"value":"a"}]}}`: "longer than 256 bytes",
+	} {
+		if _, err := read(text, nil); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.50s: got %v, want %q", text, err, want)
+		}
+	}
+}
+
 func TestMalformedEntities(t *testing.T) {
 	for bad, want := range map[string]string{
 		one[:30]:                     "dump.json:3:31: the entity is cut short",

@@ -79,7 +79,8 @@ func (l *lexer) next() error {
 	}
 }
 
-// refill drops what precedes the token, and at least doubles the rest.
+// refill drops what precedes the token, and at least doubles the rest, up to
+// the limit on a token.
 func (l *lexer) refill() {
 	l.position = l.position.After(l.window[:l.start])
 	kept := copy(l.window, l.window[l.start:])
@@ -88,8 +89,9 @@ func (l *lexer) refill() {
 		l.err = fmt.Errorf("the token that begins at line %d is longer than %d MiB", l.position.Line(), scan.MaxToken>>20)
 		return
 	}
-	l.window = slices.Grow(l.window, max(kept+1, readSize-kept))
-	for len(l.window) <= 2*kept && l.err == nil {
+	enough := min(2*kept, scan.MaxToken)
+	l.window = slices.Grow(l.window, max(enough+1, readSize)-kept)
+	for len(l.window) <= enough && l.err == nil {
 		var n int
 		n, l.err = l.r.Read(l.window[len(l.window):cap(l.window)])
 		l.window = l.window[:len(l.window)+n]
