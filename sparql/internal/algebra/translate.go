@@ -175,14 +175,16 @@ func (t *translator) endGroup(read Set) Node {
 		g.Aggregates = append(g.Aggregates, Aggregate{Var: v, Function: "SAMPLE", Arg: NewVariable(v)})
 	}
 	g.Scope = Scope{in.Certain.Intersect(g.Keys), g.Keys, in.Mentioned.Union(g.Keys)}
+	var all, counts, arguments []Var
 	for _, a := range g.Aggregates {
-		if g.Possible, g.Mentioned = g.Possible.With(a.Var), g.Mentioned.With(a.Var); a.Function == "COUNT" {
-			g.Certain = g.Certain.With(a.Var)
+		if all = append(all, a.Var); a.Function == "COUNT" {
+			counts = append(counts, a.Var)
 		}
 		if a.Arg != nil {
-			g.Mentioned = g.Mentioned.Union(a.Arg.Mentioned)
+			arguments = append(arguments, a.Arg.Mentioned...)
 		}
 	}
+	g.Certain, g.Possible, g.Mentioned = g.Certain.With(counts...), g.Possible.With(all...), g.Mentioned.With(all...).With(arguments...)
 	return g
 }
 
