@@ -121,28 +121,35 @@ func integer(n int64) rdf.Term {
 // Clients find the controls by comparing pageURL with the URL that they asked
 // for, character for character.
 func (p *Page) WriteQuads(w rdf.Writer, pageURL string) error {
-	return p.write(&emitter{w: w, graph: p.controls.graph}, pageURL)
+	return p.write(w, true, pageURL)
 }
 
 // WriteTriples is like [Page.WriteQuads] for a syntax without graphs. It drops
 // the names of graphs, so the metadata and the data are mixed.
 func (p *Page) WriteTriples(w rdf.Writer, pageURL string) error {
-	return p.write(&emitter{w: w}, pageURL)
+	return p.write(w, false, pageURL)
 }
 
-func (p *Page) write(e *emitter, pageURL string) error {
-	c, links := p.controls, p.Links(pageURL)
+func (p *Page) write(w rdf.Writer, hasGraphs bool, pageURL string) error {
+	e := &emitter{w: w}
+	if err := p.controls.write(e, hasGraphs, pageURL, p.Links(pageURL), p.Count); err != nil {
+		return err
+	}
+	return p.writeData(e, hasGraphs)
+}
+
+func (c *controls) write(e *emitter, hasGraphs bool, pageURL string, links Links, total int64) error {
 	page := rdf.NewIRI(pageURL)
 	fragment := page
 	if links.Fragment != pageURL {
 		fragment = rdf.NewIRI(links.Fragment)
 	}
-	hasGraphs := !e.graph.IsZero()
 
 	// The order matters to Comunica. It believes sd:defaultGraph only of a
 	// subject already known to have the page as a subset, and it takes the
 	// subject of the last such statement for the metadata graph's topic.
 	if hasGraphs {
+		e.graph = c.graph
 		e.emit(c.graph, foafPrimaryTopic, fragment)
 	}
 	e.emit(c.dataset, voidSubset, page)
@@ -155,7 +162,7 @@ func (p *Page) write(e *emitter, pageURL string) error {
 	e.emit(fragment, voidSubset, page)
 	e.emit(fragment, hydraView, page)
 
-	count := integer(p.Count)
+	count := integer(total)
 	e.emit(page, vocab.Type, hydraPartialView)
 	e.emit(page, dctSource, c.dataset)
 	e.emit(page, hydraTotalItems, count)
@@ -168,7 +175,10 @@ func (p *Page) write(e *emitter, pageURL string) error {
 	if links.Next != "" {
 		e.emit(page, hydraNext, rdf.NewIRI(links.Next))
 	}
+	return e.err
+}
 
+func (p *Page) writeData(e *emitter, hasGraphs bool) error {
 	for _, q := range p.Quads {
 		if hasGraphs {
 			e.graph = q.Graph

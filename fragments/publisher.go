@@ -42,11 +42,12 @@ type Options struct {
 // A Publisher makes the pages of one source's fragments: QPF if the source may
 // have named graphs, and TPF if not. It is safe for concurrent use.
 type Publisher struct {
-	source   datasources.Source
-	prefixes map[string]string
-	skolems  skolems
-	pageSize int64
-	controls controls
+	source    datasources.Source
+	prefixes  map[string]string
+	skolems   skolems
+	pageSize  int64
+	controls  controls
+	templates templates
 }
 
 // NewPublisher returns a publisher of source. It panics if the page size is out

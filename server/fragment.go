@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"net/http"
 	"strings"
-	"sync"
 	"sync/atomic"
 
 	"github.com/labstack/echo/v4"
@@ -14,7 +13,6 @@ import (
 	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/fragments"
 	"github.com/sherd/sherd/internal/urlescape"
-	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/rdf/rdfio"
 	"github.com/sherd/sherd/server/internal/web"
@@ -79,19 +77,18 @@ func (s *site) publish(d *dataset, origin string) *publication {
 type representation struct {
 	contentType []string
 	format      rdfio.Format // empty for HTML
-	graphs      bool
 }
 
 // representations lists first those in which clients can tell data from controls.
 var representations = []representation{
-	{[]string{"application/trig; charset=utf-8"}, rdfio.TriG, true},
-	{[]string{"application/n-quads; charset=utf-8"}, rdfio.NQuads, true},
-	{[]string{"application/ld+json"}, rdfio.JSONLD, true},
-	{[]string{"application/json"}, rdfio.JSONLD, true},
-	{[]string{"text/turtle; charset=utf-8"}, rdfio.Turtle, false},
-	{[]string{"application/n-triples; charset=utf-8"}, rdfio.NTriples, false},
-	{[]string{"text/n3; charset=utf-8"}, rdfio.Turtle, false},
-	{htmlContent, "", true},
+	{[]string{"application/trig; charset=utf-8"}, rdfio.TriG},
+	{[]string{"application/n-quads; charset=utf-8"}, rdfio.NQuads},
+	{[]string{"application/ld+json"}, rdfio.JSONLD},
+	{[]string{"application/json"}, rdfio.JSONLD},
+	{[]string{"text/turtle; charset=utf-8"}, rdfio.Turtle},
+	{[]string{"application/n-triples; charset=utf-8"}, rdfio.NTriples},
+	{[]string{"text/n3; charset=utf-8"}, rdfio.Turtle},
+	{htmlContent, ""},
 }
 
 var fragmentTypes = func() (mediaTypes []string) {
@@ -101,18 +98,6 @@ var fragmentTypes = func() (mediaTypes []string) {
 	}
 	return mediaTypes
 }()
-
-// controlPrefixes are those that save more bytes than they cost on every page.
-// A dataset's own can number hundreds, of which a page uses few.
-var controlPrefixes = map[string]string{"hydra": vocab.Hydra, "rdf": vocab.RDF, "void": vocab.VoID}
-
-var pages = sync.Pool{New: func() any { return new(fragments.Page) }}
-
-func freePage(page *fragments.Page) {
-	clear(page.Quads)
-	*page = fragments.Page{Quads: page.Quads[:0]}
-	pages.Put(page)
-}
 
 func (s *site) serveFragment(c echo.Context, d *dataset) error {
 	r := c.Request()
@@ -139,32 +124,21 @@ func (s *site) serveFragment(c echo.Context, d *dataset) error {
 		}
 		return failure
 	}
-	page := pages.Get().(*fragments.Page)
-	defer freePage(page)
-	if err := publication.Load(r.Context(), selector, number, page); err != nil {
+	if chosen.format == "" {
+		var page fragments.Page
+		if err := publication.Load(r.Context(), selector, number, &page); err != nil {
+			return s.sourceFailed(c, d, err)
+		}
+		return s.showFragment(c, d, &page, publication.namedGraphs)
+	}
+	buffer := newBuffer()
+	defer freeBuffer(buffer)
+	body, err := publication.AppendPage(r.Context(), buffer.AvailableBuffer(), chosen.format, selector, number, requestURL(origin, r))
+	if err != nil {
 		return s.sourceFailed(c, d, err)
 	}
-
-	if chosen.format == "" {
-		return s.showFragment(c, d, page, publication.namedGraphs)
+	if len(body) > buffer.Cap() {
+		*buffer = *bytes.NewBuffer(body) // so that the pool keeps the larger one
 	}
-	body := newBuffer()
-	defer freeBuffer(body)
-	if err := chosen.write(body, page, requestURL(origin, r)); err != nil {
-		return s.sourceFailed(c, d, err) // it holds a quad that RDF does not allow
-	}
-	return send(c, chosen.contentType, cacheBriefly, body.Bytes())
-}
-
-func (s representation) write(body *bytes.Buffer, page *fragments.Page, pageURL string) error {
-	w, err := rdfio.NewWriter(body, s.format, rdfio.WriterOptions{Prefixes: controlPrefixes})
-	if err != nil {
-		return err
-	}
-	if s.graphs {
-		err = page.WriteQuads(w, pageURL)
-	} else {
-		err = page.WriteTriples(w, pageURL)
-	}
-	return cmp.Or(err, w.Close())
+	return send(c, chosen.contentType, cacheBriefly, body)
 }

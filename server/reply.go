@@ -11,6 +11,7 @@ import (
 	"github.com/labstack/echo/v4"
 	"github.com/zeebo/xxh3"
 
+	"github.com/sherd/sherd/internal/cork"
 	"github.com/sherd/sherd/server/internal/accept"
 	"github.com/sherd/sherd/server/internal/coding"
 )
@@ -93,7 +94,8 @@ func writeBody(c echo.Context, status int, contentType []string, body []byte) {
 	allowToSend(c, sendTimeout)
 	w.WriteHeader(status)
 	if c.Request().Method != http.MethodHead {
-		_, _ = w.Write(body)
+		w.Size = int64(len(body))
+		_ = cork.Write(w.Writer, c.Request(), body)
 	}
 }
 

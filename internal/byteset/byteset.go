@@ -29,6 +29,18 @@ func (s *Set) cut(text string) (plain, rest string) {
 	return text[:len(text)-len(rest)], rest
 }
 
+// In reports whether text holds any byte of the set.
+func (s *Set) In(text []byte) bool {
+	var found uint8
+	for ; len(text) >= 8; text = text[8:] {
+		found |= s[text[0]] | s[text[1]] | s[text[2]] | s[text[3]] | s[text[4]] | s[text[5]] | s[text[6]] | s[text[7]]
+	}
+	for _, c := range text {
+		found |= s[c]
+	}
+	return found != 0
+}
+
 // Escape appends text to dst, with what escape appends in place of each byte of the set.
 func (s *Set) Escape(dst []byte, text string, escape func(dst []byte, c byte) []byte) []byte {
 	for {

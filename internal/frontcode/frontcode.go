@@ -18,6 +18,9 @@ import (
 // bucketLen trades size against the strings that a read must step over.
 const bucketLen = 8
 
+// short is the length of a rest that one instruction moves.
+const short = 16
+
 // A List is a read-only view of front-coded strings. Damaged bytes may give a
 // wrong string or a run-time panic.
 type List struct {
@@ -57,25 +60,24 @@ func (l *List) entry(at int) (shared int, rest []byte, next int) {
 	return shared, l.data[at : at+length], at + length
 }
 
-// Append appends string i to dst.
+// Append appends string i to dst. It may also write to the capacity after it.
 func (l *List) Append(dst []byte, i int64) []byte {
-	var shared [bucketLen]int
-	var rests [bucketLen][]byte
-	last := int(i % bucketLen)
-	at := int(l.offsets.Get(i / bucketLen))
-	for j := range last + 1 {
-		shared[j], rests[j], at = l.entry(at)
-	}
-	// Going back, cut each rest to the part that survives in string i, so that
-	// no byte is copied only to be overwritten.
-	for j, keep := last-1, shared[last]; j >= 0; j-- {
-		rests[j] = rests[j][:max(keep-shared[j], 0)]
-		keep = min(keep, shared[j])
-	}
-	for _, rest := range rests[:last+1] {
-		if len(rest) > 0 {
-			dst = append(dst, rest...)
+	start, at := len(dst), int(l.offsets.Get(i/bucketLen))
+	// Each string of the bucket in turn is written over the one before.
+	for n := i % bucketLen; n >= 0; n-- {
+		if len(l.data)-at >= 2+short {
+			// Most rests are short, and copying a fixed size takes no call.
+			entry := (*[2 + short]byte)(l.data[at:])
+			from, length := start+int(entry[0]), int(entry[1])
+			if entry[0] < 0x80 && length <= short && from <= len(dst) && from+short <= cap(dst) {
+				*(*[short]byte)(dst[from : from+short]) = [short]byte(entry[2:])
+				dst, at = dst[:from+length], at+2+length
+				continue
+			}
 		}
+		shared, rest, next := l.entry(at)
+		_ = dst[start:len(dst):len(dst)][:shared] // damage must not show what lies in the capacity
+		dst, at = append(dst[:start+shared], rest...), next
 	}
 	return dst
 }

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/sherd/sherd/config"
+	"github.com/sherd/sherd/internal/cork"
 	"github.com/sherd/sherd/server"
 )
 
@@ -57,7 +58,7 @@ func (d *daemon) listenOn(l *listeners, port uint16, flag string) error {
 		HTTP2:             &http.HTTP2Config{MaxConcurrentStreams: 100, WriteByteTimeout: 30 * time.Second},
 		ErrorLog:          slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
 	}
-	l.all = append(l.all, added)
+	l.all, socket = append(l.all, added), cork.Install(added.Server, socket)
 	if stopped := l.stopped; d.certificate.Load() == nil {
 		go func() { stopped <- added.Serve(socket) }()
 	} else {

@@ -1,0 +1,154 @@
+// Package rowtext writes the rows of a store as RDF, straight from its dictionary.
+//
+// The key of an IRI is its N-Triples form but for the last bracket, so most terms
+// are decoded into their place in the output and never become strings.
+package rowtext
+
+import (
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/sherd/sherd/internal/byteset"
+	"github.com/sherd/sherd/internal/rdfchars"
+	"github.com/sherd/sherd/internal/store"
+	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/rdf"
+)
+
+// A Style is one of Turtle, TriG, N-Triples and N-Quads.
+type Style struct {
+	// Grouped is for Turtle and TriG, and Graphs for TriG and N-Quads. Without it,
+	// the names of graphs are dropped.
+	Grouped, Graphs bool
+}
+
+type writer struct {
+	Style
+	dictionary store.Dictionary
+	skolem     func(blank rdf.Term) rdf.Term
+	out        []byte
+	err        error
+	// last is the row before, and written where each of its terms lies in out.
+	last    store.Quad
+	written [4]struct{ start, end int }
+}
+
+var batches = sync.Pool{New: func() any { return new(store.Batch) }}
+
+// Append appends the rest of a selection to dst, with what skolem returns in place
+// of each blank node. It declares no prefix.
+func Append(dst []byte, selection *store.Selection, style Style, skolem func(blank rdf.Term) rdf.Term) (out []byte, err error) {
+	batch := batches.Get().(*store.Batch)
+	defer batches.Put(batch)
+	defer store.Recover(store.Guard(), selection.Name, &err)
+	w := writer{Style: style, dictionary: selection.Dictionary, skolem: skolem, out: dst}
+	for selection.Len() > 0 && w.err == nil {
+		columns, n := selection.Read(batch)
+		row := selection.Fixed
+		if !w.Graphs {
+			columns[store.Graph], row[store.Graph] = nil, 0
+		}
+		for i := range n {
+			for position, column := range &columns {
+				if column != nil {
+					row[position] = column[i]
+				}
+			}
+			if w.Grouped {
+				w.group(&row)
+			} else {
+				w.line(&row)
+			}
+		}
+	}
+	if w.Grouped {
+		w.moveTo(0)
+	}
+	return w.out, w.err
+}
+
+func (w *writer) line(row *store.Quad) {
+	for position, id := range row {
+		if id != 0 {
+			w.term(position, id)
+			w.out = append(w.out, ' ')
+		}
+	}
+	w.out = append(w.out, ".\n"...)
+}
+
+func (w *writer) group(row *store.Quad) {
+	switch {
+	case row[store.Subject] != w.last[store.Subject] || row[store.Graph] != w.last[store.Graph]:
+		w.moveTo(row[store.Graph])
+		w.term(store.Subject, row[store.Subject])
+		w.out = append(w.out, ' ')
+		w.term(store.Predicate, row[store.Predicate])
+	case row[store.Predicate] != w.last[store.Predicate]:
+		w.out = append(w.out, " ;\n    "...)
+		w.term(store.Predicate, row[store.Predicate])
+	default:
+		w.out = append(w.out, ',')
+	}
+	w.out = append(w.out, ' ')
+	w.term(store.Object, row[store.Object])
+}
+
+// moveTo ends the open statement, and goes on in a graph, which is 0 for the default.
+func (w *writer) moveTo(graph store.ID) {
+	if w.last[store.Subject] != 0 {
+		w.out = append(w.out, " .\n"...)
+	}
+	if graph == w.last[store.Graph] {
+		return
+	}
+	if w.last[store.Graph] != 0 {
+		w.out = append(w.out, "}\n"...)
+	}
+	if w.last[store.Graph] = 0; graph != 0 {
+		w.term(store.Graph, graph)
+		w.out = append(w.out, " {\n"...)
+	}
+}
+
+var (
+	notInIRI   = byteset.Of(func(c byte) bool { return !rdfchars.InIRI(rune(c)) })
+	typeKey    = vocab.Type.Key()
+	integerKey = rdf.NewTypedLiteral("", vocab.XSDInteger).Key()
+)
+
+func (w *writer) term(position int, id store.ID) {
+	written := &w.written[position]
+	if id == w.last[position] {
+		w.out = append(w.out, w.out[written.start:written.end]...)
+		return
+	}
+	start := len(w.out)
+	w.out = w.dictionary.AppendKey(w.out, id)
+	switch key := w.out[start:]; {
+	case position == store.Predicate && w.Grouped && string(key) == typeKey:
+		w.out = append(w.out[:start], 'a')
+	case key[0] == '<' && !notInIRI.In(key[1:]):
+		w.out = append(w.out, '>')
+	default:
+		w.out = w.appendOther(w.out[:start], position, rdf.FromKey(string(key)))
+	}
+	w.last[position], written.start, written.end = id, start, len(w.out)
+}
+
+// appendOther appends a term whose key is not its text.
+func (w *writer) appendOther(dst []byte, position int, term rdf.Term) []byte {
+	switch term.Kind() {
+	case rdf.BlankNode:
+		term = w.skolem(term)
+	case rdf.Literal:
+		if tag := term.Language(); position != store.Object || tag != "" && !rdfchars.IsLangTag(tag) {
+			w.err = fmt.Errorf("cannot write the literal %q: it is not an object, or its language tag is malformed", term.String())
+		}
+		if digits, ok := strings.CutPrefix(term.Key(), integerKey); ok && w.Grouped && digits != "" && strings.Trim(digits, "0123456789") == "" {
+			return append(dst, digits...)
+		}
+	}
+	return term.Append(dst)
+}
