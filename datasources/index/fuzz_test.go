@@ -44,26 +44,33 @@ const fuzzedGraph = `
 // and makes the checksums fit. Such a file may give errors or wrong answers, but
 // must not crash, hang or take much memory. If bare is set the file lacks its
 // derived indexes, so that they are built from what is damaged.
+//
+// Changes to bytes seldom make the numbers that do most harm, so word, counted
+// from 1, names eight bytes to set to a power of two or a little less.
 func FuzzOpen(f *testing.F) {
 	sound := everySection(f)
 	for i, section := range sound.Sections() {
 		data, err := sound.Section(section.Name)
 		succeed(f, err)
-		f.Add(uint8(i), data, false)
+		f.Add(uint8(i), data, uint8(0), uint8(0), false)
 		if !isDerived(section) {
-			f.Add(uint8(i), data, true)
+			f.Add(uint8(i), data, uint8(11), uint8(255), true)
 		}
 	}
 	whole := seal(f, sound.Sections())
 	header := whole[:16+56*len(sound.Sections())]
-	f.Add(uint8(len(sound.Sections())), header, false)
+	f.Add(uint8(len(sound.Sections())), header, uint8(0), uint8(0), false)
 
 	path := filepath.Join(f.TempDir(), "fuzzed.sherd")
 	succeed(f, os.WriteFile(path, whole, 0o600))
 	succeed(f, readEverything(f.Context(), path, ""))
 	f.Setenv("SHERD_CACHE_SIZE", "64K")
 
-	f.Fuzz(func(t *testing.T, place uint8, data []byte, bare bool) {
+	f.Fuzz(func(t *testing.T, place uint8, data []byte, word, power uint8, bare bool) {
+		if end := 8 * int(word); 0 < end && end <= len(data) {
+			data = bytes.Clone(data)
+			binary.LittleEndian.PutUint64(data[end-8:], 2<<(power%64)-uint64(power/64))
+		}
 		sections, changed := sound.Sections(), ""
 		var file []byte
 		if i := int(place) % (len(sections) + 1); i < len(sections) {
@@ -159,7 +166,7 @@ func readEverything(ctx context.Context, path, changed string) error {
 	}
 	defer file.Close()
 	switch {
-	case strings.HasPrefix(changed, "edges/"):
+	case strings.HasPrefix(changed, "cn."):
 		return readEdges(ctx, path)
 	case isDerived(container.Section{Name: changed}):
 		return readDerived(ctx, file)

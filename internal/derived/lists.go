@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math/bits"
 
+	"github.com/sherd/sherd/internal/container"
 	"github.com/sherd/sherd/internal/extsort"
 	"github.com/sherd/sherd/internal/packed"
 )
@@ -14,19 +16,26 @@ import (
 // first error for Drain.
 type Sorter[R extsort.Record] struct {
 	sorter *extsort.Sorter[R]
+	widths []int
+	source string
 	batch  []R
 	err    error
 }
 
 // NewSorter returns a sorter for about count records that takes one part in
 // share of the workspace's memory. Word i of a record must not exceed most[i].
+// One that needs more bits comes from a damaged source, and is an error: as the
+// key of a list, it could fill the disk.
 func NewSorter[R extsort.Record](w *Workspace, share, count int64, most ...uint64) *Sorter[R] {
 	widths := make([]int, len(most))
 	for i, m := range most {
 		widths[i] = bits.Len64(m)
 	}
 	const batchLen = 1024
-	return &Sorter[R]{sorter: extsort.NewSorter[R](w.Folder, w.Memory/share, max(count, batchLen), widths), batch: make([]R, 0, batchLen)}
+	return &Sorter[R]{
+		sorter: extsort.NewSorter[R](w.Folder, w.Memory/share, max(count, batchLen), widths),
+		widths: widths, source: w.source, batch: make([]R, 0, batchLen),
+	}
 }
 
 // Add adds a record.
@@ -37,6 +46,15 @@ func (s *Sorter[R]) Add(r R) {
 }
 
 func (s *Sorter[R]) flush() {
+	for word, width := range s.widths {
+		var all uint64
+		for i := range s.batch {
+			all |= s.batch[i][word]
+		}
+		if bits.Len64(all) > width && s.err == nil {
+			s.err = fmt.Errorf("%s: %w: it holds a number that is out of range; copy or build it again", s.source, container.ErrDamaged)
+		}
+	}
 	if s.err == nil {
 		s.err = s.sorter.Add(s.batch)
 	}
