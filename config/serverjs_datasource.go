@@ -56,7 +56,7 @@ func (d *datasource) setOtherType(name string) {
 	case "":
 		d.fault = "it has no type"
 	default:
-		d.fault = "its type, " + quoted(name) + ", is JavaScript, which Sherd cannot run"
+		d.fault = "its type, " + quoted(name) + ", is not one of Server.js's own, and Sherd runs no JavaScript"
 	}
 }
 
@@ -155,6 +155,9 @@ func (m *migration) publish(all []*datasource) {
 		if fault = cmp.Or(d.fault, fault); fault != "" {
 			m.note("The datasource %s is left out: %s.", quoted(d.label), fault)
 			continue
+		}
+		if strings.HasSuffix(d.label, "/") {
+			m.note("The datasource %s is served without the slash at the end of its path.", quoted(d.label))
 		}
 		m.config.Datasets, d.published = append(m.config.Datasets, d.Dataset), true
 	}

@@ -38,6 +38,10 @@ func (m *migration) setRoute(target *string, v *jsonValue) {
 
 // addVersion adds a dataset to a timegate.
 func (m *migration) addVersion(timegate string, d *datasource, start, end, original string) {
+	if timegate = strings.Trim(timegate, "/"); timegate == "" {
+		m.note("A timegate without a name is left out.")
+		return
+	}
 	version := "A version of the timegate " + quoted(timegate)
 	if !m.isServed(d, version) || !m.afford(d.at, len(timegate)) {
 		return
@@ -50,22 +54,24 @@ func (m *migration) addVersion(timegate string, d *datasource, start, end, origi
 	if m.config.Timegates == nil {
 		m.config.Timegates = map[string][]Version{}
 	}
-	timegate = strings.Trim(timegate, "/")
 	m.config.Timegates[timegate] = append(m.config.Timegates[timegate], v)
 }
 
 // parseJSDate returns the zero time for what is no date. As in JavaScript, a day
-// without a zone is in UTC, and a time of day without one is local.
+// in the form of ISO 8601 is in UTC, and all else without a zone is local.
 func parseJSDate(text string) time.Time {
 	if len(text) > 64 {
 		return time.Time{}
 	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05Z0700", time.DateOnly, "2006-01", "2006", "Mon, 2 Jan 2006 15:04:05 GMT", time.RFC1123Z} {
+	for _, layout := range []string{
+		time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05Z0700",
+		time.DateOnly, "2006-01", "2006", "Mon, 2 Jan 2006 15:04:05 GMT", time.RFC1123Z,
+	} {
 		if t, err := time.Parse(layout, text); err == nil {
 			return t.UTC()
 		}
 	}
-	for _, layout := range []string{"2006-01-02T15:04:05", "2006-01-02T15:04", time.DateTime} {
+	for _, layout := range []string{"2006-01-02T15:04:05", "2006-01-02T15:04", time.DateTime, "2006/1/2", "2 Jan 2006", "2 January 2006", "Jan 2, 2006", "January 2, 2006"} {
 		if t, err := time.ParseInLocation(layout, text, time.Local); err == nil {
 			return t.UTC()
 		}

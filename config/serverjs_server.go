@@ -19,7 +19,7 @@ func (m *migration) readServer(server *jsonValue) (secure bool) {
 	m.config.Title = m.takeText(server, "title")
 	take(server, "workers") // one process of Sherd uses every core
 	if v := takeOne(server, "port"); v != nil {
-		port, err := strconv.ParseUint(v.text, 10, 16)
+		port, err := strconv.ParseUint(strings.TrimSuffix(v.text, ".0"), 10, 16)
 		if m.config.Port = uint16(port); err != nil {
 			m.fail(v, "the port should be a number from 0 to 65535")
 		}

@@ -105,7 +105,7 @@ const fullVersion2 = `{
 }`
 
 var fullVersion3 = v3(`
-	"title": "Mine", "baseURL": "https://example.org/ldf", "port": 8443, "workers": 4,
+	"title": "Mine", "baseURL": "https://example.org/ldf", "port": 8443.0, "workers": 4,
 	"datasource": {
 		"@id": "urn:people", "@type": "HdtDatasource", "datasourcePath": "/people/2015", "datasourceTitle": "People", "description": "Who",
 		"license": "CC0", "licenseUrl": {"@id": "http://example.org/cc0"}, "copyright": "Ours", "homepage": "http://example.org/",
@@ -117,7 +117,7 @@ var fullVersion3 = v3(`
 	"dereference": {"dereferencePath": "/resource/", "dereferenceDatasource": {"@id": "urn:people"}},
 	"summaryDir": "sums", "summaryPath": "/about/", "timegateBaseUrl": "/when/",
 	"memento": {"timegatePath": "people", "versions": {"mementoDatasource": "urn:people",
-		"versionStart": "2015-01-01T00:00:00Z", "versionEnd": "2016-01-01", "mementoBaseURL": "http://example.org/live"}}`)
+		"versionStart": "2015-01-01 00:00:00Z", "versionEnd": "2016-01-01", "mementoBaseURL": "http://example.org/live"}}`)
 
 func TestServerJSEveryKey(t *testing.T) {
 	want := config.Default()
@@ -281,15 +281,16 @@ const (
 var leftOut = map[string][]string{
 	`{"datasources": {` + servedInVersion2 + `, "x": {"type": "../my/Mongo"}, "": {"type": "EmptyDatasource"}, "f": {"type": "HdtDatasource"},
 		"u": {"type": "TurtleDatasource", "settings": {"url": "ftp://example.org/a"}}}, "dereference": {"/r/": "x"}}`: {
-		`"../my/Mongo", is JavaScript`, "a path of its own", "names no file", "http://", `"/r/"`,
+		`"../my/Mongo", is not one`, "a path of its own", "names no file", "http://", `"/r/"`,
 	},
 	`{"datasources": {"ok": {"type": "EmptyDatasource", "author": "Al", "timegate": "http://example.org/t", "settings": {"cache": 1}}},
 		"routers": ["Substring", {"type": "PageRouter", "settings": {"pageSize": 1e9}}], "assetsFolder": "a", "prefixes": {"p": "relative"},
 		"controllers": ["TriplePatternFragmentsController", "Sitemap", "NotFoundController"], "authentication": {"webid": false}}`: {
 		`"author"`, "timegate", `"cache"`, `router "Substring"`, "page size", "assetsFolder", `prefix "p"`, `controller "Sitemap"`,
 	},
-	`{"datasources": {"ok": {"type": "EmptyDatasource", "memento": {"interval": ["soon", "later"]}}}, "timegates": {"mementos": {"t": {"versions": ["ok", "x"]}}}}`: {
-		"needs a start", `"x" is not served`,
+	`{"datasources": {"ok/": {"type": "EmptyDatasource", "memento": {"interval": ["soon", "later"]}}},
+		"timegates": {"mementos": {"t": {"versions": ["ok/", "x"]}, "/": {"versions": ["ok/"]}}}}`: {
+		"needs a start", `"x" is not served`, "without a name", "without the slash",
 	},
 	v3(`"datasources": [{"@type": "HdtDatasource", "datasourcePath": "/ok", "hdtFile": "a.hdt"}, ` + servedInVersion3 + `,
 		{"@type": "RdfaDatasource", "datasourcePath": "page", "file": "a.html"}, {"@type": "EmptyDatasource", "datasourcePath": "m", "requireName": "mine"}],
