@@ -15,6 +15,7 @@ import (
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/internal/examples"
 	"github.com/sherd/sherd/internal/jsonlines"
+	"github.com/sherd/sherd/internal/sample"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/qa"
 	"github.com/sherd/sherd/rdf"
@@ -135,19 +136,12 @@ func (b *bench) split(ctx context.Context, dataset *catalog.Dataset, set questio
 		}
 	}
 	if *heldOut {
-		trials = spread(trials, 3000)
+		trials = sample.Evenly(trials, 3000)
 	}
 	if b.quick {
-		train, trials = spread(train, 150), spread(trials, 100)
+		train, trials = sample.Evenly(train, 150), sample.Evenly(trials, 100)
 	}
 	return train, trials, err
-}
-
-func spread[T any](all []T, n int) (some []T) {
-	for i := range min(n, len(all)) {
-		some = append(some, all[i*len(all)/min(n, len(all))])
-	}
-	return some
 }
 
 // readTrials groups questions by their hops, where the file is of a set whose

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sherd/sherd/facts/internal/wikibase"
 	"github.com/sherd/sherd/internal/container"
 	"github.com/sherd/sherd/internal/derived"
 	"github.com/sherd/sherd/internal/packed"
@@ -108,7 +109,7 @@ func (b *builder) addName(subject store.ID, info predicateInfo, text store.ID) {
 	flags := uint64(flagNode)
 	if b.hasWikibase {
 		// A property that no fact uses is still no entity.
-		if _, ok := parseProperty(b.term(subject).Value()); ok {
+		if _, ok := wikibase.ParseProperty(b.term(subject).Value()); ok {
 			flags |= flagPredicate
 		}
 	}

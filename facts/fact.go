@@ -60,6 +60,12 @@ func (x *Index) Frequency(item Item) (subject, other int64) {
 	return hi - lo, to - from
 }
 
+// Occurrences returns the number of facts that hold an item in any position.
+func (x *Index) Occurrences(item Item) int64 {
+	subject, other := x.Frequency(item)
+	return subject + other
+}
+
 // A List is some facts of one item: those with it as subject, then others.
 type List struct {
 	index              *Index
@@ -142,53 +148,6 @@ func (x *Index) Neighbourhood(item Item, hops int, p int64) iter.Seq[FactID] {
 	}
 }
 
-// An Edge is an asserted main triple between two entities, seen from one of them.
-type Edge struct {
-	Predicate Item
-	Other     Item   // the entity at the far end
-	Fact      FactID // the first fact that has this triple
-}
-
-// Outgoing yields the edges that have an item as their subject.
-func (x *Index) Outgoing(item Item) iter.Seq[Edge] {
-	return func(yield func(Edge) bool) {
-		lo, hi := x.triples.Range(uint64(item))
-		var last Edge
-		for id := lo; id < hi && x.IsEntity(item); id++ {
-			if !x.yieldEdge(id, Item(x.objects.Get(id)), &last, yield) {
-				return
-			}
-		}
-	}
-}
-
-// Incoming yields the edges that have an item as their object.
-func (x *Index) Incoming(item Item) iter.Seq[Edge] {
-	return func(yield func(Edge) bool) {
-		if !x.IsEntity(item) {
-			return
-		}
-		var last Edge
-		for i, end := x.others.Range(uint64(item)); i < end; i++ {
-			id := int64(x.others.Values.Get(i))
-			if Item(x.objects.Get(id)) == item && !x.yieldEdge(id, Item(x.subjects.Get(id)), &last, yield) {
-				return
-			}
-		}
-	}
-}
-
-// yieldEdge passes over a fact that is no edge, or has the same triple as last.
-func (x *Index) yieldEdge(id int64, other Item, last *Edge, yield func(Edge) bool) bool {
-	tagged := x.triples.Values.Get(id)
-	edge := Edge{Item(tagged >> 1), other, FactID(id)}
-	if tagged&1 == 0 || !x.IsEntity(other) || edge.Predicate == last.Predicate && other == last.Other {
-		return true
-	}
-	*last = edge
-	return yield(edge)
-}
-
 // Types returns an item's classes and occupations.
 func (x *Index) Types(item Item) (types []Item) {
 	for _, predicate := range x.types {
@@ -205,8 +164,8 @@ func (x *Index) Types(item Item) (types []Item) {
 func (x *Index) Type(item Item) (best Item) {
 	var most int64
 	for _, class := range x.Types(item) {
-		if subject, other := x.Frequency(class); subject+other > most {
-			best, most = class, subject+other
+		if n := x.Occurrences(class); n > most {
+			best, most = class, n
 		}
 	}
 	return best

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/sherd/sherd/facts/internal/wikibase"
 	"github.com/sherd/sherd/internal/words"
 	"github.com/sherd/sherd/rdf"
 )
@@ -48,9 +49,9 @@ func (x *Index) Label(item Item, languages ...string) string {
 	}
 	term := x.Term(item)
 	if item > x.LastNode() {
-		if p, ok := parseProperty(term.Value()); ok && p.form == noValueForm && term.Kind() == rdf.IRI {
+		if p, ok := wikibase.ParseProperty(term.Value()); ok && p.Form == wikibase.NoValue && term.Kind() == rdf.IRI {
 			return "no value"
-		} else if isUnknown(term) {
+		} else if wikibase.IsUnknown(term) {
 			return "unknown value"
 		}
 		return term.Value()

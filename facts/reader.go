@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sherd/sherd/facts/internal/wikibase"
 	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/internal/words"
@@ -68,8 +69,8 @@ func newReader(g *graph, settings Settings) *reader {
 
 		rdfType: g.iri(vocab.RDF + "type"), rdfStatement: g.iri(vocab.RDF + "Statement"), rdfsLabel: g.iri(vocab.RDFS + "label"),
 		rdfSubject: g.iri(vocab.RDF + "subject"), rdfPredicate: g.iri(vocab.RDF + "predicate"), rdfObject: g.iri(vocab.RDF + "object"),
-		itemClass: g.iri(wikibase + "Item"), rank: g.iri(wikibase + "rank"), deprecated: g.iri(wikibase + "DeprecatedRank"),
-		unit: g.iri(wikibase + "quantityUnit"), unitOne: g.iri(wikidata + "entity/Q199"), precision: g.iri(wikibase + "timePrecision"),
+		itemClass: g.iri(wikibase.Ontology + "Item"), rank: g.iri(wikibase.Ontology + "rank"), deprecated: g.iri(wikibase.Ontology + "DeprecatedRank"),
+		unit: g.iri(wikibase.Ontology + "quantityUnit"), unitOne: g.iri(wikidata + "entity/Q199"), precision: g.iri(wikibase.Ontology + "timePrecision"),
 		schemaAbout: g.iri(schema + "about"), onProperty: g.iri(vocab.OWL + "onProperty"),
 	}
 	r.hasWikibase = r.itemClass != 0
@@ -95,31 +96,31 @@ func newReader(g *graph, settings Settings) *reader {
 }
 
 func (r *reader) classify(id store.ID, iri string) predicateInfo {
-	if strings.HasPrefix(iri, wikibase) {
+	if strings.HasPrefix(iri, wikibase.Ontology) {
 		r.hasWikibase = true
 		if id == r.rank {
 			return predicateInfo{role: roleNodeDetail}
 		}
 		return predicateInfo{role: roleIgnored}
 	}
-	p, ok := parseProperty(iri)
+	p, ok := wikibase.ParseProperty(iri)
 	// Other graphs have IRIs that end in "prop/P1" too, but no statement nodes.
-	if !ok || p.form == entityForm || p.form == claimForm && r.dictionary.Lookup(p.in(statementForm))|r.dictionary.Lookup(p.in(noValueForm)) == 0 {
+	if !ok || p.Form == wikibase.Entity || p.Form == wikibase.Claim && r.dictionary.Lookup(p.In(wikibase.Statement))|r.dictionary.Lookup(p.In(wikibase.NoValue)) == 0 {
 		return predicateInfo{item: id}
 	}
-	info := predicateInfo{role: roleNodeDetail, item: p.canonical(r.dictionary)}
-	switch p.form {
-	case directForm:
+	info := predicateInfo{role: roleNodeDetail, item: propertyID(r.dictionary, p)}
+	switch p.Form {
+	case wikibase.Direct:
 		info.role = roleDirect
-	case claimForm:
+	case wikibase.Claim:
 		info.role = roleClaim
-	case statementForm:
+	case wikibase.Statement:
 		info.role = roleStatement
-	case valueForm:
+	case wikibase.Value:
 		info.role = roleValue
-	case qualifierForm:
+	case wikibase.Qualifier:
 		info.role = roleQualifier
-	case "prop/direct-normalized/":
+	case wikibase.Normalized:
 		info.role = roleIgnored
 	}
 	if info.item != 0 {
@@ -139,16 +140,16 @@ func (r *reader) itemID(id store.ID) store.ID {
 // isEntity reports whether the object of a predicate is a thing, not a value.
 func (r *reader) isEntity(p pair) bool {
 	term := r.term(p.object)
-	switch property, ok := parseProperty(term.Value()); {
-	case term.Kind() == rdf.Literal, ok && property.form == noValueForm:
+	switch property, ok := wikibase.ParseProperty(term.Value()); {
+	case term.Kind() == rdf.Literal, ok && property.Form == wikibase.NoValue:
 		return false
 	case !r.properties[p.predicate]:
 		return true
 	case r.itemClass != 0:
 		// In a site's own export, any other IRI is a URL or a media file.
-		return strings.Contains(term.Value(), "/"+entityForm)
+		return strings.Contains(term.Value(), "/"+wikibase.Entity)
 	}
-	return !isUnknown(term)
+	return !wikibase.IsUnknown(term)
 }
 
 // A statement is a fact before its terms are numbered as items. Its node is 0
@@ -217,7 +218,7 @@ func (r *reader) read(subject store.ID, pairs []pair, fact func(statement, []pai
 		case info.role != rolePlain:
 		case p.predicate != r.rdfType || !r.hasWikibase:
 			fact(statement{subject, p.predicate, r.itemID(p.object)}, nil)
-		case p.object == r.itemClass || strings.HasPrefix(r.term(p.object).Value(), wikibase):
+		case p.object == r.itemClass || strings.HasPrefix(r.term(p.object).Value(), wikibase.Ontology):
 		default:
 			if property := r.noValue(p.object); property != 0 {
 				p.predicate = property
@@ -230,7 +231,7 @@ func (r *reader) read(subject store.ID, pairs []pair, fact func(statement, []pai
 // claimed returns the object of a direct triple as the subject's claims have it.
 // Wikidata may give one unknown value different nodes in the two.
 func (r *reader) claimed(pairs []pair, property, object store.ID) store.ID {
-	if !isUnknown(r.term(object)) {
+	if !wikibase.IsUnknown(r.term(object)) {
 		return object
 	}
 	claimed := object
@@ -238,7 +239,7 @@ func (r *reader) claimed(pairs []pair, property, object store.ID) store.ID {
 		if info := r.predicates[p.predicate]; info.role == roleClaim && info.item == property {
 			if value := r.claim(property, p.object); value == object {
 				return object
-			} else if value != 0 && isUnknown(r.term(value)) {
+			} else if value != 0 && wikibase.IsUnknown(r.term(value)) {
 				claimed = value
 			}
 		}

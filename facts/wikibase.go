@@ -3,47 +3,16 @@ package facts
 import (
 	"strings"
 
+	"github.com/sherd/sherd/facts/internal/wikibase"
 	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 )
 
-const wikibase = "http://wikiba.se/ontology#"
-
-// The forms of a Wikibase property: what stands between a site's base and the
-// property's id. Every site has the same ones, so no declaration is needed.
-const (
-	entityForm    = "entity/"
-	directForm    = "prop/direct/"
-	claimForm     = "prop/"
-	statementForm = "prop/statement/"
-	valueForm     = "prop/statement/value/"
-	qualifierForm = "prop/qualifier/"
-	noValueForm   = "prop/novalue/"
-)
-
-// A propertyIRI is one of the IRIs of a Wikibase property, taken apart.
-type propertyIRI struct{ base, form, id string }
-
-func parseProperty(iri string) (p propertyIRI, ok bool) {
-	cut := strings.LastIndexByte(iri, '/') + 1
-	path, id := iri[:cut], iri[cut:]
-	if len(id) < 2 || id[0] != 'P' || strings.Trim(id[1:], "0123456789") != "" {
-		return p, false
-	}
-	if base, ok := strings.CutSuffix(path, "/"+entityForm); ok {
-		return propertyIRI{base + "/", entityForm, id}, true
-	}
-	at := strings.LastIndex(path, "/"+claimForm) + 1
-	return propertyIRI{path[:at], path[at:], id}, at > 0
-}
-
-func (p propertyIRI) in(form string) rdf.Term { return rdf.NewIRI(p.base + form + p.id) }
-
-// canonical returns the one term that stands for all forms of the property, or 0.
-func (p propertyIRI) canonical(d store.Dictionary) store.ID {
-	for _, form := range []string{entityForm, directForm, statementForm, qualifierForm, claimForm, noValueForm} {
-		if id := d.Lookup(p.in(form)); id != 0 {
+// propertyID returns the one term that stands for all forms of a property, or 0.
+func propertyID(d store.Dictionary, p wikibase.Property) store.ID {
+	for _, form := range []string{wikibase.Entity, wikibase.Direct, wikibase.Statement, wikibase.Qualifier, wikibase.Claim, wikibase.NoValue} {
+		if id := d.Lookup(p.In(form)); id != 0 {
 			return id
 		}
 	}
@@ -52,15 +21,10 @@ func (p propertyIRI) canonical(d store.Dictionary) store.ID {
 
 // canonicalID returns the ID under which a term is an item.
 func canonicalID(d store.Dictionary, term rdf.Term) store.ID {
-	if p, ok := parseProperty(term.Value()); ok && term.Kind() == rdf.IRI && p.form != noValueForm {
-		return p.canonical(d)
+	if p, ok := wikibase.ParseProperty(term.Value()); ok && term.Kind() == rdf.IRI && p.Form != wikibase.NoValue {
+		return propertyID(d, p)
 	}
 	return d.Lookup(term)
-}
-
-// isUnknown reports whether a Wikibase value is an "unknown value".
-func isUnknown(value rdf.Term) bool {
-	return value.Kind() == rdf.BlankNode || value.Kind() == rdf.IRI && strings.Contains(value.Value(), "/.well-known/genid/")
 }
 
 // A Predicate holds the IRIs under which a predicate occurs in triples. They
@@ -78,9 +42,9 @@ type Predicate struct {
 // Predicate returns the IRIs of an item that is a predicate.
 func (x *Index) Predicate(item Item) Predicate {
 	term := x.Term(item)
-	if p, ok := parseProperty(term.Value()); ok {
-		forms := Predicate{p.in(directForm), p.in(qualifierForm), p.in(claimForm), p.in(statementForm)}
-		for _, form := range [...]rdf.Term{forms.Direct, forms.Statement, forms.Qualifier, p.in(noValueForm)} {
+	if p, ok := wikibase.ParseProperty(term.Value()); ok {
+		forms := Predicate{p.In(wikibase.Direct), p.In(wikibase.Qualifier), p.In(wikibase.Claim), p.In(wikibase.Statement)}
+		for _, form := range [...]rdf.Term{forms.Direct, forms.Statement, forms.Qualifier, p.In(wikibase.NoValue)} {
 			if x.dictionary.Lookup(form) != 0 {
 				return forms
 			}
@@ -107,17 +71,17 @@ func (r *reader) isBookkeeping(subject store.ID, pairs []pair) bool {
 			continue
 		}
 		switch class := r.term(p.object).Value(); {
-		case class == wikibase+"Property":
-		case strings.HasPrefix(class, wikibase):
+		case class == wikibase.Ontology+"Property":
+		case strings.HasPrefix(class, wikibase.Ontology):
 			return true
 		case class == schema+"Article", class == schema+"Dataset":
 			about := objectOf(pairs, r.schemaAbout)
-			return about != 0 && strings.Contains(r.term(about).Value(), "/"+entityForm) || r.term(subject).Value() == wikibase+"Dump"
+			return about != 0 && strings.Contains(r.term(about).Value(), "/"+wikibase.Entity) || r.term(subject).Value() == wikibase.Ontology+"Dump"
 		case class == vocab.OWL+"Restriction":
 			subject = max(objectOf(pairs, r.onProperty), 1)
 			fallthrough
 		case strings.HasPrefix(class, vocab.OWL):
-			if property, ok := parseProperty(r.term(subject).Value()); ok && property.form != entityForm && objectOf(pairs, r.rdfsLabel) == 0 {
+			if property, ok := wikibase.ParseProperty(r.term(subject).Value()); ok && property.Form != wikibase.Entity && objectOf(pairs, r.rdfsLabel) == 0 {
 				return true
 			}
 		}
@@ -130,8 +94,8 @@ func (r *reader) noValue(class store.ID) store.ID {
 	if !r.hasWikibase || class == r.itemClass {
 		return 0
 	}
-	if p, ok := parseProperty(r.term(class).Value()); ok && p.form == noValueForm {
-		return p.canonical(r.dictionary)
+	if p, ok := wikibase.ParseProperty(r.term(class).Value()); ok && p.Form == wikibase.NoValue {
+		return propertyID(r.dictionary, p)
 	}
 	return 0
 }

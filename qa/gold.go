@@ -1,6 +1,7 @@
 package qa
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sherd/sherd/facts"
@@ -15,7 +16,6 @@ type gold struct {
 	terms   []rdf.Term
 	items   graph.Set
 	numbers []float64
-	size    int
 }
 
 func newGold(w *graph.Walker, answers []rdf.Term) gold {
@@ -24,8 +24,9 @@ func newGold(w *graph.Walker, answers []rdf.Term) gold {
 		if slices.Contains(g.terms, term) {
 			continue
 		}
-		if g.terms, g.size = append(g.terms, term), g.size+1; graph.Parse(term).Kind == graph.Number {
-			g.numbers = append(g.numbers, graph.Parse(term).Size)
+		g.terms = append(g.terms, term)
+		if value := graph.Parse(term); value.Kind == graph.Number {
+			g.numbers = append(g.numbers, value.Size)
 		} else {
 			g.items = append(g.items, w.Index.Lookup(term))
 		}
@@ -50,18 +51,20 @@ const ofSuperset, ofNear = 0.3, 0.05
 func (g gold) reward(n *query.Node, partial bool) float64 {
 	const near = 0.8 // as F1
 	if n.Ended() {
-		if g.size == 1 && (g.terms[0] == totalOf(n) || n.Kind != query.Exists && g.hasNumber(n.Total)) {
+		if len(g.terms) == 1 && (g.terms[0] == totalOf(n) || n.Kind != query.Exists && g.hasNumber(n.Total)) {
 			return 1
 		}
 		return 0
 	}
 	switch common := len(n.Set.Where(g.has)); {
-	case common == len(n.Set) && common >= g.size:
+	case common == len(n.Set) && common >= len(g.terms):
 		return 1
 	case partial && common > 0:
 		return ofSuperset
-	case float64(2*common) >= near*float64(len(n.Set)+g.size):
+	case float64(2*common) >= near*float64(len(n.Set)+len(g.terms)):
 		return ofNear
 	}
 	return 0
 }
+
+func closeTo(a, b float64) bool { return math.Abs(a-b) <= 1e-6*max(math.Abs(a), math.Abs(b)) }

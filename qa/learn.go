@@ -3,12 +3,12 @@ package qa
 import (
 	"context"
 	"errors"
-	"math"
 	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/sherd/sherd/internal/sample"
 	"github.com/sherd/sherd/qa/internal/linear"
 	"github.com/sherd/sherd/qa/internal/phrases"
 	"github.com/sherd/sherd/qa/internal/question"
@@ -61,7 +61,7 @@ func (a *Answerer) LearnQuestions(ctx context.Context, m *Model, examples []Exam
 	partial := !slices.ContainsFunc(examples, func(e Example) bool { return len(e.Answers) != 1 })
 	for i, r := range rounds {
 		l := lesson{Answerer: a, model: m, options: r.Options, partial: partial, mining: r.mine}
-		outcomes, err := l.attemptAll(ctx, sample(examples, r.examples))
+		outcomes, err := l.attemptAll(ctx, sample.Evenly(examples, r.examples))
 		if err != nil {
 			return nil, err
 		}
@@ -90,17 +90,6 @@ func (a *Answerer) LearnQuestions(ctx context.Context, m *Model, examples []Exam
 		}
 	}
 	return m, nil
-}
-
-func sample[T any](all []T, n int) []T {
-	if len(all) <= n {
-		return all
-	}
-	some := make([]T, n)
-	for i := range some {
-		some[i] = all[i*len(all)/n]
-	}
-	return some
 }
 
 // A lesson is one round's search of the examples.
@@ -190,5 +179,3 @@ func (l *lesson) candidates(s *search.Search, readings []*search.Reading, reward
 	}
 	return candidates
 }
-
-func closeTo(a, b float64) bool { return math.Abs(a-b) <= 1e-6*max(math.Abs(a), math.Abs(b)) }

@@ -10,6 +10,7 @@ import (
 	"github.com/sherd/sherd/internal/factview"
 	"github.com/sherd/sherd/internal/jsonlines"
 	"github.com/sherd/sherd/internal/pathview"
+	"github.com/sherd/sherd/internal/sample"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -28,12 +29,9 @@ func (job *learnJob) learnPairs(ctx context.Context, files []string) error {
 	if err != nil {
 		return err
 	}
-	if all := lines; len(all) > mostPairs {
-		fmt.Fprintf(job.messages, "Using %d of the %d pairs, evenly spread.\n", mostPairs, len(all))
-		lines = make([]pairLine, mostPairs)
-		for i := range lines {
-			lines[i] = all[i*len(all)/mostPairs]
-		}
+	if len(lines) > mostPairs {
+		fmt.Fprintf(job.messages, "Using %d of the %d pairs, evenly spread.\n", mostPairs, len(lines))
+		lines = sample.Evenly(lines, mostPairs)
 	}
 	pairs, err := job.resolvePairs(ctx, lines)
 	if err != nil {

@@ -72,7 +72,7 @@ func (b *builder) collect(ctx context.Context) (records *derived.TextSorter, cou
 	for item := facts.Item(1); item <= b.index.LastItem() && (item%1024 != 0 || ctx.Err() == nil); item++ {
 		add := func(name string, as uint64) {
 			if key := words.Key(name); key != "" && len(key) <= longestName {
-				b.put(records, key, uint64(b.index.Len()-frequency(b.index, item)), uint64(item)<<asBits|as)
+				b.put(records, key, uint64(b.index.Len()-b.index.Occurrences(item)), uint64(item)<<asBits|as)
 				count++
 			}
 		}

@@ -84,12 +84,7 @@ func (l *Linker) read(f func() error) error {
 // Close releases the linker, but not its index. No call on it may be under way.
 func (l *Linker) Close() error { return l.sections.Close() }
 
-func frequency(index *facts.Index, item facts.Item) int64 {
-	subject, other := index.Frequency(item)
-	return subject + other
-}
-
 // popularity runs from 0 for an item in no fact to 1 for one in all.
 func (l *Linker) popularity(item facts.Item) float64 {
-	return math.Log1p(float64(frequency(l.index, item))) / math.Log1p(float64(l.index.Len()+1))
+	return math.Log1p(float64(l.index.Occurrences(item))) / math.Log1p(float64(l.index.Len()+1))
 }

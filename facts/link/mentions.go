@@ -53,7 +53,7 @@ func (q *question) isCapital(i int) bool {
 }
 
 func (q *question) accept(item facts.Item) bool {
-	return (item <= q.index.LastNode() || !q.options.NoValues) && frequency(q.index, item) > 0
+	return (item <= q.index.LastNode() || !q.options.NoValues) && q.index.Occurrences(item) > 0
 }
 
 // The most words in a mention, and in one that is not quite a name.

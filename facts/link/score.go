@@ -59,7 +59,7 @@ func (s *scorer) top(ctx context.Context, mention, k int, accept func(facts.Item
 func (s *scorer) autoK(mention int) int {
 	var sum, sumLog float64
 	for _, m := range s.mentions[mention].matches {
-		f := float64(frequency(s.index, m.Item))
+		f := float64(s.index.Occurrences(m.Item))
 		sum, sumLog = sum+f, sumLog+f*math.Log2(f)
 	}
 	const roundingError = 1e-9

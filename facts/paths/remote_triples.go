@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/facts/internal/wikibase"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/internal/words"
 	"github.com/sherd/sherd/rdf"
@@ -19,28 +20,26 @@ func isEdge(q rdf.Quad) bool {
 		return false
 	}
 	predicate, object := q.Predicate.Value(), q.Object.Value()
-	if site, form, _, ok := wikibaseProperty(predicate); ok {
-		return form == "direct/" && strings.HasPrefix(object, site+"entity/")
+	if p, ok := wikibasePredicate(predicate); ok {
+		return p.Form == wikibase.Direct && strings.HasPrefix(object, p.Base+wikibase.Entity)
 	}
-	if _, _, _, isNoValue := wikibaseProperty(object); isNoValue || strings.HasPrefix(object, "http://wikiba.se/ontology#") {
+	if _, isNoValue := wikibasePredicate(object); isNoValue || strings.HasPrefix(object, wikibase.Ontology) {
 		return false
 	}
 	return predicate != vocab.RDF+"subject" && predicate != vocab.RDF+"predicate" && predicate != vocab.RDF+"object"
 }
 
-// wikibaseProperty takes apart an IRI of the form SITE/prop/[FORM/]P123.
-func wikibaseProperty(iri string) (site, form, id string, ok bool) {
-	site, rest, ok := strings.Cut(iri, "/prop/")
-	cut := strings.LastIndexByte(rest, '/') + 1
-	form, id = rest[:cut], rest[cut:]
-	return site + "/", form, id, ok && len(id) > 1 && strings.TrimRight(id, "0123456789") == "P"
+// wikibasePredicate takes apart any IRI of a Wikibase property but its entity's.
+func wikibasePredicate(iri string) (wikibase.Property, bool) {
+	p, ok := wikibase.ParseProperty(iri)
+	return p, ok && p.Form != wikibase.Entity
 }
 
 // propertyEntity returns the entity that describes a Wikibase predicate, and any
 // other term as it is.
 func propertyEntity(term rdf.Term) rdf.Term {
-	if site, _, id, ok := wikibaseProperty(term.Value()); ok {
-		return rdf.NewIRI(site + "entity/" + id)
+	if p, ok := wikibasePredicate(term.Value()); ok {
+		return p.In(wikibase.Entity)
 	}
 	return term
 }

@@ -15,7 +15,7 @@ import (
 
 // The most answers that are listed for the best reading, and for each other.
 const (
-	MostAnswers     = 10_000
+	mostAnswers     = 10_000
 	mostAlternative = 20
 )
 
@@ -29,7 +29,7 @@ func Ask(ctx context.Context, dataset *catalog.Dataset, m *model.Model, question
 	if err != nil {
 		return nil, err
 	}
-	result, err := answerer.Ask(ctx, question, qa.Options{Model: m.Questions, Answers: MostAnswers})
+	result, err := answerer.Ask(ctx, question, qa.Options{Model: m.Questions, Answers: mostAnswers})
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +38,7 @@ func Ask(ctx context.Context, dataset *catalog.Dataset, m *model.Model, question
 	err = view.Index.Read(func() error {
 		for i, reading := range result.Readings {
 			if i == 0 {
-				r.Interpretation = interpret(view, reading, MostAnswers)
+				r.Interpretation = interpret(view, reading, mostAnswers)
 			} else {
 				r.Alternatives = append(r.Alternatives, interpret(view, reading, mostAlternative))
 			}

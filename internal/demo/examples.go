@@ -16,9 +16,6 @@ func example(title, route string, namesAndValues ...string) Example {
 
 func question(text string) Example { return example(text, "ask", "question", text) }
 
-// License is that of both datasets.
-const License = "MIT"
-
 // Examples holds the examples of each dataset, by its name. Callers must not
 // change it.
 var Examples = map[string][]Example{

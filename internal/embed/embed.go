@@ -1,5 +1,6 @@
-// Package embed turns texts into vectors whose cosine says how alike they are
-// in meaning.
+// Package embed has the interface of embedders, which give texts vectors whose
+// cosine says how alike they are in meaning, and the arithmetic on such vectors.
+// Its sub-packages are the pretrained embedders.
 package embed
 
 import (

@@ -37,8 +37,7 @@ func (e *UnknownItem) Error() string {
 	return message + "; did you mean " + strings.Join(near, ", ") + "?"
 }
 
-// WikidataEntity is the namespace of Wikidata's ids.
-const WikidataEntity = "http://www.wikidata.org/entity/"
+const wikidataEntity = "http://www.wikidata.org/entity/"
 
 var wikidataID = regexp.MustCompile(`^(?:wdt?:|https?://(?:www\.)?wikidata\.org/(?:wiki/(?:Property:)?|entity/))?([QPLqpl][1-9][0-9]*)$`)
 
@@ -55,7 +54,7 @@ func Spellings(text string, prefixes map[string]string) (terms []rdf.Term) {
 		terms = append(terms, rdf.NewIRI(namespace+local))
 	}
 	if id := wikidataID.FindStringSubmatch(text); id != nil {
-		terms = append(terms, rdf.NewIRI(WikidataEntity+strings.ToUpper(id[1])))
+		terms = append(terms, rdf.NewIRI(wikidataEntity+strings.ToUpper(id[1])))
 	}
 	if hasColon && prefix == "_" {
 		return append(terms, rdf.NewBlankNode(local))

@@ -6,6 +6,7 @@ package factview
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/facts"
@@ -146,3 +147,6 @@ func (v *View) Facts(ids []facts.FactID) []Fact {
 	}
 	return shown
 }
+
+// Rounded returns a score to four decimals.
+func Rounded(score float64) float64 { return math.Round(score*1e4) / 1e4 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sherd/sherd/internal/sample"
 	"github.com/sherd/sherd/qa/relax"
 	"github.com/sherd/sherd/rdf"
 )
@@ -61,17 +62,14 @@ func (e *Experiment) ask(quads []rdf.Quad, heldOut map[string]bool) {
 	e.Single, e.Joins = single.withLosses(), joins.withLosses()
 }
 
-// Sample returns about n of the questions that are held out, or of the others,
+// Sample returns at most n of the questions that are held out, or of the others,
 // evenly spread. If n is 0, it returns them all.
-func Sample(questions []Question, heldOut bool, n int) (sample []Question) {
+func Sample(questions []Question, heldOut bool, n int) []Question {
 	part := slices.DeleteFunc(slices.Clone(questions), func(q Question) bool { return q.HeldOut != heldOut })
-	if n == 0 || n >= len(part) {
+	if n == 0 {
 		return part
 	}
-	for i := range n {
-		sample = append(sample, part[i*len(part)/n])
-	}
-	return sample
+	return sample.Evenly(part, n)
 }
 
 // A Score is how a searcher did on some questions.

@@ -19,14 +19,14 @@ func Fold(s string) string {
 	for i := range len(s) {
 		if c := s[i]; c >= utf8.RuneSelf || 'A' <= c && c <= 'Z' {
 			var buf [96]byte
-			return string(AppendFold(buf[:0], s))
+			return string(appendFold(buf[:0], s))
 		}
 	}
 	return s
 }
 
-// AppendFold appends Fold(s) to dst.
-func AppendFold(dst []byte, s string) []byte {
+// appendFold appends Fold(s) to dst.
+func appendFold(dst []byte, s string) []byte {
 	for i := 0; i < len(s); {
 		if c := s[i]; c < utf8.RuneSelf {
 			if 'A' <= c && c <= 'Z' {
@@ -39,10 +39,10 @@ func AppendFold(dst []byte, s string) []byte {
 		r, size := utf8.DecodeRuneInString(s[i:])
 		if parts := norm.NFKD.PropertiesString(s[i:]).Decomposition(); parts != nil {
 			for _, part := range string(parts) {
-				dst = appendFolded(dst, part)
+				dst = appendFoldedRune(dst, part)
 			}
 		} else {
-			dst = appendFolded(dst, r)
+			dst = appendFoldedRune(dst, r)
 		}
 		i += size
 	}
@@ -58,7 +58,7 @@ var plain = map[rune]string{
 	'‐': "-", '‒': "-", '–': "-", '—': "-", '−': "-",
 }
 
-func appendFolded(dst []byte, r rune) []byte {
+func appendFoldedRune(dst []byte, r rune) []byte {
 	if isAccent(r) || unicode.Is(unicode.Cf, r) {
 		return dst
 	}

@@ -18,7 +18,7 @@ type Token struct {
 // gives "curie" and the stop word "s".
 func Tokens(s string) []Token {
 	tokens := make([]Token, 0, len(s)/5+1)
-	for start, end := range Spans(s) {
+	for start, end := range spans(s) {
 		if text := Fold(s[start:end]); text != "" {
 			tokens = append(tokens, Token{text, start, end})
 		}
@@ -26,9 +26,9 @@ func Tokens(s string) []Token {
 	return tokens
 }
 
-// Spans yields the start and end of each word of s, as [Tokens] finds them,
+// spans yields the start and end of each word of s, as [Tokens] finds them,
 // without allocating.
-func Spans(s string) iter.Seq2[int, int] {
+func spans(s string) iter.Seq2[int, int] {
 	return func(yield func(start, end int) bool) {
 		for start, end := nextWord(s, 0); start < end; start, end = nextWord(s, end) {
 			if !yield(start, end) {
@@ -79,11 +79,11 @@ func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 func Key(s string) string {
 	var buf [96]byte
 	key := buf[:0]
-	for start, end := range Spans(s) {
+	for start, end := range spans(s) {
 		if len(key) > 0 {
 			key = append(key, ' ')
 		}
-		key = AppendFold(key, s[start:end])
+		key = appendFold(key, s[start:end])
 	}
 	if string(key) == s {
 		return s
@@ -94,7 +94,7 @@ func Key(s string) string {
 // Stems returns the stem of each word of s that is not a stop word.
 func Stems(s string) []string {
 	var stems []string
-	for start, end := range Spans(s) {
+	for start, end := range spans(s) {
 		if word := Fold(s[start:end]); word != "" && !IsStop(word) {
 			stems = append(stems, Stem(word))
 		}

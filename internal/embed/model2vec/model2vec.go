@@ -4,6 +4,7 @@
 package model2vec
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -49,7 +50,7 @@ func Load(folder string) (*Model, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if isLFSPointer(content) {
+		if bytes.HasPrefix(content, []byte("version https://git-lfs")) {
 			return nil, fmt.Errorf("%s is only a Git LFS pointer; run 'git lfs pull' in its folder", path)
 		}
 		if err := file.parse(content); err != nil {
@@ -62,11 +63,6 @@ func Load(folder string) (*Model, error) {
 func isFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
-}
-
-func isLFSPointer(content []byte) bool {
-	const start = "version https://git-lfs"
-	return len(content) > len(start) && string(content[:len(start)]) == start
 }
 
 func (m *Model) parseTokenizer(content []byte) (err error) {

@@ -17,11 +17,11 @@ func readTreebank(t *testing.T, name string) []treebank.Sentence {
 }
 
 func parseGold(gold treebank.Sentence) (parsed treebank.Sentence) {
-	var tokens []string
-	for _, w := range gold {
-		tokens = append(tokens, w.Text)
+	tree := make(Tree, len(gold))
+	for i, w := range gold {
+		tree[i].Text = w.Text
 	}
-	for _, w := range ParseTokens(tokens) {
+	for _, w := range parse(tree) {
 		parsed = append(parsed, treebank.Word{Lemma: w.Lemma, Tag: w.Tag, Head: w.Head, Relation: w.Relation})
 	}
 	return parsed

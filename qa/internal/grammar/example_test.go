@@ -9,7 +9,7 @@ import (
 func Example() {
 	title := grammar.Span{Start: 10, End: 33}
 	tree := grammar.Parse("who wrote the old man and the sea", title)
-	verb := tree.Root()
+	verb := tree[0].Head
 	fmt.Println(tree[verb].Lemma)
 	for _, i := range tree.Children(verb, "nsubj", "obj") {
 		fmt.Println(tree[i].Relation, tree[i].Tag, tree[i].Text)
@@ -20,14 +20,14 @@ func Example() {
 	// obj PROPN the old man and the sea
 }
 
-func ExampleParseSentences() {
-	for tree := range grammar.ParseSentences("Dr. Lee left. Nobody knew why.") {
-		root := tree[tree.Root()]
-		fmt.Println(root.Lemma, root.Start, root.End)
+func ExampleSentences() {
+	const text = "Dr. Lee left. Nobody knew why."
+	for _, s := range grammar.Sentences(text) {
+		fmt.Println(text[s.Start:s.End])
 	}
 	// Output:
-	// leave 8 12
-	// know 21 25
+	// Dr. Lee left.
+	// Nobody knew why.
 }
 
 func ExampleRelated() {

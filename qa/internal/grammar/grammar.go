@@ -15,9 +15,7 @@ package grammar
 import (
 	_ "embed"
 	"fmt"
-	"iter"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/sherd/sherd/internal/words"
@@ -51,38 +49,6 @@ type Span struct{ Start, End int }
 // longest is kept; one that is empty or reaches outside the text is ignored.
 func Parse(text string, names ...Span) Tree {
 	return parse(slices.Collect(tokens(text, names)))
-}
-
-// ParseSentences yields the tree of each sentence of text. Names are as for
-// Parse. All offsets are into the whole text.
-func ParseSentences(text string, names ...Span) iter.Seq[Tree] {
-	return func(yield func(Tree) bool) {
-		for sentence := range sentences(text, names) {
-			if !yield(parse(sentence)) {
-				return
-			}
-		}
-	}
-}
-
-// ParseTokens is Parse for a sentence that is already split into words. Here the
-// names are ranges of tokens. The offsets in the result are into the tokens
-// joined by single spaces.
-func ParseTokens(tokens []string, names ...Span) Tree {
-	names = disjoint(names, len(tokens))
-	t := make(Tree, 0, len(tokens))
-	for i, offset := 0, 0; i < len(tokens); {
-		w := Word{Text: tokens[i]}
-		if len(names) > 0 && names[0].Start == i {
-			w = Word{Text: strings.Join(tokens[i:names[0].End], " "), Name: true}
-			i, names = names[0].End, names[1:]
-		} else {
-			i++
-		}
-		w.Span = Span{offset, offset + len(w.Text)}
-		t, offset = append(t, w), w.End+1
-	}
-	return parse(t)
 }
 
 // parse completes words that have their Text, Span and Name.

@@ -46,23 +46,15 @@ func TestWordsAndTree(t *testing.T) {
 		}
 		return strings.Join(lemmas, " ")
 	}
-	got := []string{where(Word.Wh), where(Word.Superlative), where(Word.Plural), where(Word.Participle), where(Word.Comparative)}
-	if want := []string{"which", "old", "book woman", "write", "young"}; !slices.Equal(got, want) {
+	got := []string{where(Word.Wh), where(Word.Superlative), where(Word.Comparative)}
+	if want := []string{"which", "old", "young"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	agents := tree.Children(tree.Root(), "obl")
-	if len(agents) != 1 || !slices.Equal(tree.Subtree(agents[0]), []int{7, 8, 9}) || len(tree.Children(agents[0])) != 2 {
+	const written, women = 6, 9
+	agents := tree.Children(written, "obl")
+	if !slices.Equal(agents, []int{women}) || !slices.Equal(tree.Children(women), []int{7, 8}) {
 		t.Errorf("obliques %v in %v", agents, tree)
 	}
-}
-
-func TestParseTokensAgreesWithParse(t *testing.T) {
-	text, names := marked("{Ada Lovelace} was born in {London} .")
-	got, want := ParseTokens(strings.Fields(text), Span{5, 6}, Span{0, 2}), Parse(text, names...)
-	if !slices.Equal(got, want) {
-		t.Errorf("got %#v, want %#v", got, want)
-	}
-	checkTree(t, " a ", ParseTokens([]string{"", "a", ""}))
 }
 
 func checkTree(t rapid.TB, text string, tree Tree) {
@@ -101,8 +93,8 @@ func TestAnyTextGivesATree(t *testing.T) {
 			end = w.End
 		}
 		count := 0
-		for sentence := range ParseSentences(text, names...) {
-			checkTree(t, text, sentence)
+		for sentence := range sentences(text, names) {
+			checkTree(t, text, parse(sentence))
 			count += len(sentence)
 		}
 		if count != len(whole) {

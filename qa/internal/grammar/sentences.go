@@ -45,7 +45,7 @@ func sentences(text string, names []Span) iter.Seq[Tree] {
 	}
 }
 
-var closers = set(`" ' ” ’ » ) ]`)
+var closers = words.Set(`" ' ” ’ » ) ]`)
 
 func isBlankLine(gap string) bool {
 	return strings.Count(gap, "\n") > 1 || strings.Count(gap, "\r") > 1 || strings.Contains(gap, "\u2029")

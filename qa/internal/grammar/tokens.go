@@ -159,20 +159,12 @@ func cliticStart(token string) int {
 	return 0
 }
 
-func set(list string) map[string]bool {
-	members := map[string]bool{}
-	for member := range strings.FieldsSeq(list) {
-		members[member] = true
-	}
-	return members
-}
-
 var (
-	clitics  = set("'s 're 've 'll 'd 'm")
-	prefixes = set("anti bi co counter de e ex inter mid mis multi neo non post pre pro re semi sub un vice")
+	clitics  = words.Set("'s 're 've 'll 'd 'm")
+	prefixes = words.Set("anti bi co counter de e ex inter mid mis multi neo non post pre pro re semi sub un vice")
 	// A title leads into what follows, so it does not end a sentence. The other abbreviations can.
-	titles        = set("mr mrs ms dr prof st mt ft gen gov sen rep rev lt col sgt capt vs cf e.g i.e approx")
-	abbreviations = set("inc ltd co corp bros jr sr etc ave blvd dept vol pp jan feb apr aug sep sept oct nov dec")
+	titles        = words.Set("mr mrs ms dr prof st mt ft gen gov sen rep rev lt col sgt capt vs cf e.g i.e approx")
+	abbreviations = words.Set("inc ltd co corp bros jr sr etc ave blvd dept vol pp jan feb apr aug sep sept oct nov dec")
 	// fused holds the contractions that are written without an apostrophe, and where to cut them.
 	fused = map[string]int{
 		"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "whats": 4, "whos": 3, "wheres": 5, "thats": 4, "theres": 5,

@@ -26,17 +26,11 @@ func (w Word) Is(relations ...string) bool {
 	return slices.Contains(relations, w.Relation) || slices.Contains(relations, treebank.Universal(w.Relation))
 }
 
-// Plural reports whether the word is a plural noun.
-func (w Word) Plural() bool { return w.Penn == "NNS" || w.Penn == "NNPS" }
-
 // Comparative reports whether the word is one like "longer" or "more".
 func (w Word) Comparative() bool { return w.Penn == "JJR" || w.Penn == "RBR" }
 
 // Superlative reports whether the word is one like "longest" or "most".
 func (w Word) Superlative() bool { return w.Penn == "JJS" || w.Penn == "RBS" }
-
-// Participle reports whether the word is one like "written" or "writing".
-func (w Word) Participle() bool { return w.Penn == "VBN" || w.Penn == "VBG" }
 
 // Wh reports whether the word is a question word or a relative pronoun, which
 // "that" can be too.
@@ -45,11 +39,6 @@ func (w Word) Wh() bool { return strings.HasPrefix(w.Penn, "W") }
 // A Tree is the words of a sentence, in order. Unless it is empty it has one
 // root, to which every word leads.
 type Tree []Word
-
-// Root returns the index of the root, or -1 if the tree is empty.
-func (t Tree) Root() int {
-	return slices.IndexFunc(t, func(w Word) bool { return w.Head < 0 })
-}
 
 // Children returns the dependents of word i in order: all, or if relations are
 // given, those that have one of them in the sense of Word.Is.
@@ -60,20 +49,6 @@ func (t Tree) Children(i int, relations ...string) (children []int) {
 		}
 	}
 	return children
-}
-
-// Subtree returns word i and its descendants, in order.
-func (t Tree) Subtree(i int) (subtree []int) {
-	for j := range t {
-		k := j
-		for k >= 0 && k != i {
-			k = t[k].Head
-		}
-		if k == i {
-			subtree = append(subtree, j)
-		}
-	}
-	return subtree
 }
 
 // String lists the arcs, as in "nsubj(flows, what) root(flows)".

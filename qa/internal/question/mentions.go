@@ -48,7 +48,7 @@ func (q *Question) findMentions(ctx context.Context, g *graph.Graph, linker *lin
 		}
 	}
 	for rest := q.Capitals; rest != 0; {
-		run := rest &^ (rest + Bit(rest.First()))
+		run := rest.firstRun()
 		due, rest = append([]Mask{run}, due...), rest&^run
 	}
 	searches := 0
@@ -106,10 +106,9 @@ func (q *Question) addMentions(g *graph.Graph, mask Mask, candidates []link.Cand
 				continue
 			}
 		}
-		subject, other := g.Index.Frequency(c.Item)
 		q.Mentions = append(q.Mentions, Mention{
 			Mask: mask, Things: &graph.Set{c.Item}, Similarity: c.Similarity, Lag: candidates[0].Score - c.Score + closest - c.Similarity,
-			Fame: math.Log1p(float64(subject + other)), Class: g.IsClass(c.Item), Value: !g.Index.IsEntity(c.Item), Origin: origin,
+			Fame: math.Log1p(float64(g.Index.Occurrences(c.Item))), Class: g.IsClass(c.Item), Value: !g.Index.IsEntity(c.Item), Origin: origin,
 		})
 	}
 	own, grouped := q.Mentions[first:], []facts.Item{0}

@@ -6,8 +6,6 @@ package question
 
 import (
 	"context"
-	"iter"
-	"math/bits"
 	"slices"
 	"strings"
 	"unicode"
@@ -20,45 +18,6 @@ import (
 	"github.com/sherd/sherd/qa/internal/graph"
 	"github.com/sherd/sherd/qa/internal/phrases"
 )
-
-// A Mask is a set of a question's words, of which the linker admits 64.
-type Mask uint64
-
-// Bit returns the mask of one word, or the empty mask for the index -1.
-func Bit(i int) Mask {
-	if i < 0 {
-		return 0
-	}
-	return 1 << i
-}
-
-// Range returns the mask of the words from first up to, but without, end.
-func Range(first, end int) Mask {
-	if end <= first {
-		return 0
-	}
-	return (1<<(end-first) - 1) << first
-}
-
-// Len returns the number of words.
-func (m Mask) Len() int { return bits.OnesCount64(uint64(m)) }
-
-// Has reports whether a word is in the mask.
-func (m Mask) Has(i int) bool { return m&Bit(i) != 0 }
-
-// First returns the first word, or 64.
-func (m Mask) First() int { return bits.TrailingZeros64(uint64(m)) }
-
-// Last returns the last word, or -1.
-func (m Mask) Last() int { return bits.Len64(uint64(m)) - 1 }
-
-// All yields the words in order.
-func (m Mask) All() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for rest := m; rest != 0 && yield(rest.First()); rest &= rest - 1 {
-		}
-	}
-}
 
 // A Word is a word of a question.
 type Word struct {
@@ -149,7 +108,7 @@ func (q *Question) Quote(m Mask) string { return strings.Join(q.Runs(m), " ") }
 // Runs returns each run of adjacent words as it was written.
 func (q *Question) Runs(m Mask) (runs []string) {
 	for m != 0 {
-		run := m &^ (m + Bit(m.First()))
+		run := m.firstRun()
 		s := q.span(run)
 		runs, m = append(runs, q.Text[s.Start:s.End]), m&^run
 	}

@@ -11,11 +11,8 @@ import (
 //go:embed defaults.tsv
 var defaults string
 
-// finishGain is about the most that the features of a whole reading add.
-const finishGain = 3
-
 // DefaultWeights returns the weights for a graph that nothing has been learned
-// about. None names a predicate, a class or an entity. Do not change them.
+// about. None names a predicate, a class or an entity. Callers must not change them.
 var DefaultWeights = sync.OnceValue(func() *linear.Weights {
 	w := linear.NewWeights()
 	for line := range strings.Lines(defaults) {

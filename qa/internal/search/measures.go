@@ -66,7 +66,7 @@ func (s *Search) offerMeasured(r *Reading, m Move) {
 			return
 		}
 		// The older, the earlier the date.
-		if m.Op.Sign != 0 && (cue.Lemma == "old" || cue.Lemma == "young") && (p.Range == graph.Date || s.isYear(m.Op.Step)) {
+		if m.Op.Sign != 0 && (cue.Lemma == "old" || cue.Lemma == "young") && (p.Range == graph.Date || p.Years) {
 			m.Op.Sign = -m.Op.Sign
 		}
 		s.moves = append(s.moves, s.aligned(r, m, 2)...)
@@ -113,5 +113,3 @@ func measurable(w *graph.Walker, op query.Op) (has bool) {
 	op.Measure(w, (*op.Things)[0], func(float64) { has = true })
 	return has
 }
-
-func (s *Search) isYear(step graph.Step) bool { return s.walker.Predicates[step.Predicate].Years }

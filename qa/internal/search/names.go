@@ -1,6 +1,12 @@
 package search
 
-import "github.com/sherd/sherd/qa/internal/linear"
+import (
+	"strconv"
+
+	"github.com/sherd/sherd/qa/internal/linear"
+	"github.com/sherd/sherd/qa/internal/query"
+	"github.com/sherd/sherd/qa/internal/question"
+)
 
 // The templates of features, under the names that files of weights use. To change
 // what one means, give it a new name.
@@ -86,6 +92,7 @@ var (
 
 // Arguments of features.
 var (
+	none       linear.Symbol
 	aName      = linear.S("NAME")
 	aCue       = linear.S("CUE")
 	aClass     = linear.S("CLASS")
@@ -95,3 +102,18 @@ var (
 	forward    = linear.S("forward")
 	backward   = linear.S("backward")
 )
+
+// Symbols for small enumerations.
+var (
+	kinds  = symbols(int(query.Exists)+1, func(i int) string { return query.Kind(i).String() })
+	cues   = symbols(int(question.Numeral)+1, func(i int) string { return question.Cue(i).String() })
+	counts = symbols(mostHops+2, strconv.Itoa)
+)
+
+func symbols(n int, name func(int) string) []linear.Symbol {
+	all := make([]linear.Symbol, n)
+	for i := range all {
+		all[i] = linear.S(name(i))
+	}
+	return all
+}

@@ -38,6 +38,8 @@ const (
 	mostScorings = 100_000
 	// gainPerWord is about the most that using one more word adds to a score.
 	gainPerWord = 3
+	// finishGain is about the most that the features of a whole reading add.
+	finishGain = 3
 )
 
 // A Reading is a chain of moves.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sherd/sherd/internal/askview"
@@ -124,5 +125,5 @@ func (Frame) Percent(share float64) string {
 	if share < 0.005 {
 		return "under 1%"
 	}
-	return thousands(int64(math.Round(100*share))) + "%"
+	return strconv.Itoa(int(math.Round(100*share))) + "%"
 }

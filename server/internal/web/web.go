@@ -11,8 +11,9 @@ import (
 	"html/template"
 	"io"
 	"path"
-	"strconv"
 	"sync"
+
+	"github.com/dustin/go-humanize"
 )
 
 // ContentSecurityPolicy allows what the pages need and nothing else.
@@ -35,7 +36,7 @@ func Asset(name string) (body []byte, contentType string, ok bool) {
 // use, so that commands which serve no page do not pay for it.
 func newPage(name string) func() *template.Template {
 	return sync.OnceValue(func() *template.Template {
-		functions := template.FuncMap{"thousands": thousands, "counted": counted, "field": newField}
+		functions := template.FuncMap{"thousands": humanize.Comma, "counted": counted, "field": newField}
 		return template.Must(template.New("layout.html").Funcs(functions).
 			ParseFS(files, "templates/layout.html", "templates/parts.html", "templates/"+name+".html"))
 	})
@@ -53,18 +54,10 @@ type Error struct {
 // Render writes the page.
 func (p Error) Render(w io.Writer) error { return errorPage().Execute(w, p) }
 
-func thousands(n int64) string {
-	digits := strconv.FormatInt(n, 10)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
-}
-
 // counted writes a number with its noun, which takes "s" in the plural.
 func counted(n int64, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
-	return thousands(n) + " " + noun + "s"
+	return humanize.Comma(n) + " " + noun + "s"
 }
