@@ -1,11 +1,9 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -45,7 +43,7 @@ func (job *askJob) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	dataset, err := catalog.OpenDataset(cmd.Context(), args[0], catalog.Options{Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))})
+	dataset, err := openSource(cmd, args[0], catalog.Options{})
 	if err != nil {
 		return err
 	}
@@ -57,9 +55,7 @@ func (job *askJob) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if job.asJSON {
-		encoder := json.NewEncoder(cmd.OutOrStdout())
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(response)
+		return printAsRoute(cmd.OutOrStdout(), response)
 	}
 	switch notes := cmd.ErrOrStderr(); {
 	case response.Message != "":

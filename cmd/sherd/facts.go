@@ -2,11 +2,8 @@ package main
 
 import (
 	"bufio"
-	"context"
-	"encoding/json"
 	"fmt"
 	"io"
-	"log/slog"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -39,10 +36,7 @@ into the cache folder on first use.`,
 		Example: `  sherd facts data.ttl "Marie Curie"
   sherd facts wikidata.json.gz Q42 --lang de --json`,
 		Args: cobra.ExactArgs(2),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			job.open.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-			return job.run(cmd.Context(), cmd.OutOrStdout(), args[0], args[1])
-		},
+		RunE: job.run,
 	}
 	flags := command.Flags()
 	flags.BoolVar(&job.json, "json", false, "print what the route /NAME/facts answers")
@@ -55,7 +49,7 @@ into the cache folder on first use.`,
 	return command
 }
 
-func (job *factsJob) run(ctx context.Context, w io.Writer, source, item string) error {
+func (job *factsJob) run(cmd *cobra.Command, args []string) error {
 	const most = 1 << 30
 	switch {
 	case job.hops < 1 || job.p < 0:
@@ -63,7 +57,8 @@ func (job *factsJob) run(ctx context.Context, w io.Writer, source, item string) 
 	case min(job.page.Number, job.page.Limit) < 1 || max(job.page.Number, job.page.Limit) > most:
 		return usageErrorf("--page and --limit must be from 1 to %d", most)
 	}
-	d, err := catalog.OpenDataset(ctx, source, job.open)
+	ctx, w := cmd.Context(), cmd.OutOrStdout()
+	d, err := openSource(cmd, args[0], job.open)
 	if err != nil {
 		return err
 	}
@@ -72,14 +67,12 @@ func (job *factsJob) run(ctx context.Context, w io.Writer, source, item string) 
 	if err != nil {
 		return err
 	}
-	about, err := view.About(ctx, item, job.hops, job.p, job.page)
+	about, err := view.About(ctx, args[1], job.hops, job.p, job.page)
 	if err != nil {
 		return err
 	}
 	if job.json {
-		encoder := json.NewEncoder(w)
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(about)
+		return printAsRoute(w, about)
 	}
 	return printAbout(w, about, d.Prefixes)
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"io"
-	"log/slog"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,10 +58,7 @@ might want to see connected:
 		Example: `  sherd learn data.ttl --questions questions.jsonl --pairs pairs.jsonl -o model
   sherd serve data.ttl --model model`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			job.messages = cmd.ErrOrStderr()
-			return job.run(cmd.Context(), args[0])
-		},
+		RunE: job.run,
 	}
 	flags := command.Flags()
 	flags.StringVarP((*string)(&job.output), "output", "o", "", "write to this `DIR`")
@@ -73,7 +69,8 @@ might want to see connected:
 	return command
 }
 
-func (job *learnJob) run(ctx context.Context, source string) (err error) {
+func (job *learnJob) run(cmd *cobra.Command, args []string) (err error) {
+	job.messages = cmd.ErrOrStderr()
 	var flags []string
 	var due []lesson
 	for _, l := range lessons {
@@ -90,7 +87,7 @@ func (job *learnJob) run(ctx context.Context, source string) (err error) {
 	if job.model, err = loadModel(job.choice, job.messages); err != nil {
 		return err
 	}
-	if job.dataset, err = catalog.OpenDataset(ctx, source, catalog.Options{Log: slog.New(slog.NewTextHandler(job.messages, nil))}); err != nil {
+	if job.dataset, err = openSource(cmd, args[0], catalog.Options{}); err != nil {
 		return err
 	}
 	defer job.dataset.Close()
@@ -98,7 +95,7 @@ func (job *learnJob) run(ctx context.Context, source string) (err error) {
 		return err
 	}
 	for _, l := range due {
-		if err := l.learn(job, ctx, *job.files[l.flag]); err != nil {
+		if err := l.learn(job, cmd.Context(), *job.files[l.flag]); err != nil {
 			return err
 		}
 	}

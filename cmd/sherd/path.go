@@ -1,31 +1,23 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
-	"log/slog"
 	"net/url"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/facts/paths"
 	"github.com/sherd/sherd/internal/factview"
-	"github.com/sherd/sherd/internal/model"
 	"github.com/sherd/sherd/internal/pathview"
 	"github.com/sherd/sherd/internal/prefixes"
 )
 
 func init() { commands = append(commands, newPathCommand) }
 
-type pathJob struct {
-	model     model.Choice
-	languages []string
-	asJSON    bool
-}
+type pathJob struct{ answerFlags }
 
 func newPathCommand() *cobra.Command {
 	var job pathJob
@@ -54,9 +46,7 @@ but needs a file.`,
 	flags.Int("limit", paths.DefaultLimit, "give up after visiting `N` items")
 	flags.Bool("avoid-common", false, "prefer paths with rare predicates")
 	flags.Bool("cheapest-first", false, "always extend the cheapest path, even if one end then gets all visits")
-	flags.StringSliceVar(&job.languages, "lang", nil, "prefer labels in these `LANGUAGES`, such as de,en")
-	flags.BoolVar(&job.asJSON, "json", false, "print what the route /NAME/path answers")
-	modelFlag(flags, &job.model.Folder)
+	job.add(flags, "path")
 	embeddingsFlags(flags, &job.model.Embeddings, &job.model.EmbeddingsModel)
 	return command
 }
@@ -66,15 +56,14 @@ func (job *pathJob) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	parameters := url.Values{"from": args[1:2], "to": args[2:]}
-	cmd.Flags().Visit(func(flag *pflag.Flag) { parameters.Set(flag.Name, flag.Value.String()) })
+	parameters := withFlags(cmd, url.Values{"from": args[1:2], "to": args[2:]})
 	request, err := pathview.ParseRequest(parameters, m)
 	if err != nil {
 		return usageError{err}
 	}
 	request.Options.Languages = job.languages
 
-	dataset, err := catalog.OpenDataset(cmd.Context(), args[0], catalog.Options{Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))})
+	dataset, err := openSource(cmd, args[0], catalog.Options{})
 	if err != nil {
 		return err
 	}
@@ -84,9 +73,7 @@ func (job *pathJob) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if job.asJSON {
-		encoder := json.NewEncoder(cmd.OutOrStdout())
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(answer)
+		return printAsRoute(cmd.OutOrStdout(), answer)
 	}
 	return printPath(cmd.OutOrStdout(), answer, dataset.Prefixes)
 }

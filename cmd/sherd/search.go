@@ -1,17 +1,14 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"net/url"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/internal/factview"
@@ -50,13 +47,12 @@ func (job *searchJob) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	dataset, err := catalog.OpenDataset(cmd.Context(), args[0], catalog.Options{Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))})
+	dataset, err := openSource(cmd, args[0], catalog.Options{})
 	if err != nil {
 		return err
 	}
 	defer dataset.Close()
-	parameters := url.Values{"query": args[1:]}
-	cmd.Flags().Visit(func(flag *pflag.Flag) { parameters.Set(flag.Name, flag.Value.String()) })
+	parameters := withFlags(cmd, url.Values{"query": args[1:]})
 	request, err := searchview.ParseRequest(parameters, dataset.Prefixes, m)
 	if _, bad := errors.AsType[searchview.BadParameter](err); bad {
 		return usageError{err}
@@ -72,9 +68,7 @@ func (job *searchJob) run(cmd *cobra.Command, args []string) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), "sherd: the search reached its limit, so it may have missed better answers; make a pattern more specific")
 	}
 	if job.asJSON {
-		encoder := json.NewEncoder(cmd.OutOrStdout())
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(result)
+		return printAsRoute(cmd.OutOrStdout(), result)
 	} else if len(result.Answers) == 0 {
 		fmt.Fprintln(cmd.ErrOrStderr(), "sherd: no answer")
 	}
