@@ -6,11 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
 	"syscall"
+	"time"
 )
 
 //go:embed loopback.js
@@ -55,8 +57,27 @@ func (j ServerJS) Start(ctx context.Context) (*Server, error) {
 		workers := max(j.Workers, 1)
 		cmd := exec.Command("node", "-r", filepath.Join(s.Folder, "loopback.js"), program, config, strconv.Itoa(ports[0]), strconv.Itoa(workers))
 		cmd.Dir = filepath.Dir(config)
-		return s.run(ctx, cmd, "running on", workers)
+		if err := s.run(ctx, cmd, "running on", workers); err != nil {
+			return err
+		}
+		// A worker says so before the first process has opened the port for it.
+		return s.awaitConnection(ctx, fmt.Sprint("127.0.0.1:", ports[0]))
 	})
+}
+
+func (s *Server) awaitConnection(ctx context.Context, address string) error {
+	for tick := time.Tick(25 * time.Millisecond); ; {
+		if connection, err := new(net.Dialer).DialContext(ctx, "tcp", address); err == nil {
+			return connection.Close()
+		}
+		select {
+		case <-s.exited:
+			return fmt.Errorf("it ended, saying:\n%s", s.output())
+		case <-ctx.Done():
+			return fmt.Errorf("%w; it has said:\n%s", ctx.Err(), s.output())
+		case <-tick:
+		}
+	}
 }
 
 func (j ServerJS) configure(s *Server) error {
