@@ -91,8 +91,10 @@ func (r *version3) readDatasources(server *jsonValue) {
 			listed = append(listed, r.datasourceAt(node))
 		}
 	}
-	for i := 0; i < len(r.unread); i++ {
-		if d := r.unread[i]; !d.disabled {
+	// To read a composite may add its members.
+	for len(r.unread) > 0 {
+		d := r.unread[0]
+		if r.unread = r.unread[1:]; !d.disabled {
 			r.readDatasource(d)
 		}
 	}
