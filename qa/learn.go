@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/sherd/sherd/facts/link"
 	"github.com/sherd/sherd/internal/sample"
 	"github.com/sherd/sherd/qa/internal/linear"
 	"github.com/sherd/sherd/qa/internal/phrases"
@@ -126,8 +127,10 @@ func (l *lesson) attemptAll(ctx context.Context, examples []Example) ([]outcome,
 
 func (l *lesson) attempt(ctx context.Context, e Example) (o outcome, err error) {
 	q, err := question.Analyse(ctx, e.Question, l.graph, l.linker, l.lexicon(l.model))
-	if err != nil {
-		return o, ctx.Err() // a question that is too long teaches nothing
+	if errors.Is(err, link.ErrTooLong) {
+		return o, nil // it teaches nothing, but the others may
+	} else if err != nil {
+		return o, err
 	}
 	w := l.graph.NewWalker(searchWork / 8)
 	s := search.New(q, w, l.model.ranking())

@@ -1,11 +1,14 @@
 package qa_test
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/sherd/sherd/facts/link"
 	"github.com/sherd/sherd/internal/examples"
 	"github.com/sherd/sherd/internal/testenv"
 	"github.com/sherd/sherd/qa"
@@ -165,5 +168,28 @@ func TestHeldOutAccuracy(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestLearningSkipsALongQuestionButReportsAFailure(t *testing.T) {
+	f := openTurtle(t, families())
+	linker, err := link.Open(t.Context(), f.index)
+	if err != nil {
+		t.Fatal(err)
+	}
+	answerer, err := qa.New(f.index, linker)
+	if err != nil {
+		t.Fatal(err)
+	}
+	all := []qa.Example{
+		{Question: strings.Repeat("who ", 65), Answers: []rdf.Term{ex("Firma0")}},
+		{Question: "Who pays Pater0?", Answers: []rdf.Term{ex("Firma0")}},
+	}
+	if _, err := answerer.LearnQuestions(t.Context(), nil, all, nil); err != nil {
+		t.Errorf("with a question that is too long: %v", err)
+	}
+	linker.Close()
+	if _, err := answerer.LearnQuestions(t.Context(), nil, all, nil); !errors.Is(err, os.ErrClosed) {
+		t.Errorf("with a linker that cannot be read: %v", err)
 	}
 }

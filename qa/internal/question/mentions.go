@@ -167,8 +167,9 @@ func (q *Question) findOrigins(ctx context.Context, g *graph.Graph, linker *link
 		}
 		for _, r := range grammar.Related(q.Words[i].Text, "ADJ") {
 			if r.Kind == grammar.Pertainym && searches < mostSearches/2 {
-				if searches++; q.search(ctx, g, linker, Bit(i), r.Word, true) != nil {
-					return ctx.Err()
+				searches++
+				if err := q.search(ctx, g, linker, Bit(i), r.Word, true); err != nil {
+					return err
 				}
 			}
 		}
