@@ -123,14 +123,17 @@ func (l *Lexicon) add(phrase string, s Sense) {
 	}
 	slices.Sort(keys)
 	for _, key := range slices.Compact(keys) {
-		l.byKey[key] = append(slices.Clip(l.byKey[key]), &s)
+		l.byKey[key] = append(l.byKey[key], &s)
 	}
 }
 
 // Extended returns the lexicon with a dictionary's entries too, but for those with
 // a predicate that the graph lacks. Call it within [facts.Index.Read].
 func (l *Lexicon) Extended(g *graph.Graph, entries []Entry) *Lexicon {
-	extended := &Lexicon{maps.Clone(l.byKey)}
+	extended := &Lexicon{make(map[string][]*Sense, len(l.byKey))}
+	for key, senses := range l.byKey {
+		extended.byKey[key] = slices.Clip(senses) // so that adding to a list copies it
+	}
 	for _, e := range entries {
 		links, bound, err := parsePath(e.Path)
 		s := Sense{Bound: bound, Confidence: e.Confidence, Listed: true}
