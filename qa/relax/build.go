@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"errors"
-	"math"
 	"strings"
 
 	"github.com/sherd/sherd/facts"
@@ -83,8 +81,8 @@ func (b *builder) writeNames(ctx context.Context) error {
 	})
 	if err := cmp.Or(err, sorter.Drain(ctx, list.Add), b.addList(namesSection, list)); err != nil {
 		return err
-	} else if uint64(b.facts.LastItem())+list.Len() >= math.MaxUint32-2 {
-		return errors.New("search handles at most four billion items and phrases")
+	} else if err := checkIDs(b.facts.LastItem(), list.Len()); err != nil {
+		return err
 	}
 	staged, err := b.w.Stage(ctx, b.sections...)
 	if err != nil {

@@ -2,6 +2,8 @@ package relax
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"sort"
 
 	"github.com/sherd/sherd/facts"
@@ -32,8 +34,18 @@ const (
 )
 
 // An id is a node or a relation: an item of the fact index, or after those a name
-// of the text, or last of all graph.near. The zero id is none.
+// of the text, or last of all graph.near. The zero id is none. It has 32 bits to keep
+// the states of a search small; checkIDs refuses a graph that needs more.
 type id uint32
+
+// checkIDs returns an error unless so many items and names can each have an id.
+func checkIDs(items facts.Item, names uint64) error {
+	const most = math.MaxUint32 - 3 // near and the end of its range come after them
+	if all := uint64(items) + names; all > most {
+		return fmt.Errorf("ranked search handles at most %d items and phrases of text, but the dataset has %d", uint64(most), all)
+	}
+	return nil
+}
 
 // A step is a relation and a direction.
 type step uint64

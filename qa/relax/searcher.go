@@ -50,6 +50,9 @@ type Searcher struct {
 // what an [Extractor] wrote, and must not change until Close. The searcher's own
 // index is found or built as the fact index is.
 func Open(ctx context.Context, index *facts.Index, linker *link.Linker, texts ...[]byte) (*Searcher, error) {
+	if err := checkIDs(index.LastItem(), 0); err != nil {
+		return nil, err
+	}
 	g := graph{facts: index, lastItem: id(index.LastItem())}
 	settings := []string{index.Version()}
 	for _, text := range texts {

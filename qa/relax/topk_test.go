@@ -213,3 +213,10 @@ func TestWorkIsBounded(t *testing.T) {
 		t.Errorf("a join with no answer: truncated is %v after %d reads", none.Truncated, none.Reads)
 	}
 }
+
+func TestIDsCannotWrap(t *testing.T) {
+	check(t, checkIDs(4_000_000_000, 200_000_000))
+	if checkIDs(4_000_000_000, 300_000_000) == nil || checkIDs(1<<32, 0) == nil {
+		t.Error("more items and names than ids were accepted")
+	}
+}
