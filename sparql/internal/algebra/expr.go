@@ -48,10 +48,12 @@ func newConstant(term rdf.Term) *Expr { return &Expr{Kind: syntax.Constant, Term
 func newCall(kind syntax.ExprKind, name string, args ...*Expr) *Expr {
 	e := &Expr{Kind: kind, Name: name, Args: args}
 	e.Random = kind == syntax.Builtin && slices.Contains([]string{"RAND", "UUID", "STRUUID", "BNODE"}, name)
+	var reads, mentioned []Var
 	for _, arg := range args {
-		e.Reads, e.Mentioned = e.Reads.Union(arg.Reads), e.Mentioned.Union(arg.Mentioned)
+		reads, mentioned = append(reads, arg.Reads...), append(mentioned, arg.Mentioned...)
 		e.Tests, e.Random = append(e.Tests, arg.Tests...), e.Random || arg.Random
 	}
+	e.Reads, e.Mentioned = SetOf(reads...), SetOf(mentioned...)
 	return e
 }
 
