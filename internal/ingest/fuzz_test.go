@@ -14,7 +14,8 @@ import (
 )
 
 // FuzzDumps holds the readers of Wikidata's JSON and of ConceptNet's assertions
-// to their contract: a fault has a place, and whatever is accepted is RDF.
+// to their contract: a fault has a place, and whatever is accepted can be written
+// as N-Triples and read again.
 func FuzzDumps(f *testing.F) {
 	snak := func(datatype, kind, value string) string {
 		return `{"snaktype":"value","property":"P1","datatype":"` + datatype + `","datavalue":{"type":"` + kind + `","value":` + value + `}}`
@@ -39,7 +40,7 @@ func FuzzDumps(f *testing.F) {
 			q, err := reader.Read()
 			for ; err == nil; q, err = reader.Read() {
 				line := []byte(q.String())
-				if again, err := ntriples.NewReader(bytes.NewReader(line), ntriples.Options{}).Read(); err != nil || again.Predicate != q.Predicate {
+				if again, err := ntriples.NewReader(bytes.NewReader(line), ntriples.Options{}).Read(); err != nil || again.String() != q.String() {
 					t.Fatalf("%s is not N-Triples: %v", line, err)
 				}
 			}
