@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sherd/sherd/internal/iri"
 	"github.com/sherd/sherd/internal/urlescape"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
@@ -31,11 +32,19 @@ func (d detail) String() string { return d.name + d.value.String() }
 // with adds a detail that may be absent, as a literal or, with no datatype, an IRI.
 func (v value) with(name, text, datatype string) value {
 	if text != "" && datatype == "" {
-		v.details = append(v.details, detail{name, rdf.NewIRI(urlescape.Repair(text))})
+		v.details = append(v.details, detail{name, address(text, urlescape.Repair)})
 	} else if text != "" {
 		v.details = append(v.details, detail{name, rdf.NewTypedLiteral(text, datatype)})
 	}
 	return v
+}
+
+// address returns a URL as an IRI or, since RDF has no relative IRIs, as a literal.
+func address(text string, escape func(string) string) rdf.Term {
+	if escaped := escape(text); iri.IsAbsolute(escaped) {
+		return rdf.NewIRI(escaped)
+	}
+	return rdf.NewLiteral(text)
 }
 
 // fields has those of every type of data value that is an object.
@@ -133,7 +142,7 @@ func stringValue(text, datatype string) rdf.Term {
 	switch datatype {
 	case "url":
 		if strings.Contains(text, ":") {
-			return rdf.NewIRI(escapeURL(text))
+			return address(text, escapeURL)
 		}
 	case "commonsMedia":
 		return rdf.NewIRI(commons + "wiki/Special:FilePath/" + urlescape.Component(text))
