@@ -6,7 +6,6 @@ import (
 	"errors"
 	"log/slog"
 
-	"github.com/sherd/sherd/conceptnet"
 	"github.com/sherd/sherd/config"
 	"github.com/sherd/sherd/datasources/index"
 	"github.com/sherd/sherd/internal/demo"
@@ -76,11 +75,8 @@ func (l location) open(ctx context.Context, options Options) (d *Dataset, err er
 		return nil, err
 	}
 	var own map[string]string
-	switch source := d.Source.(type) {
-	case interface{ Prefixes() map[string]string }:
+	if source, ok := d.Source.(interface{ Prefixes() map[string]string }); ok {
 		own = source.Prefixes()
-	case *conceptnet.Source:
-		own = conceptnet.Prefixes()
 	}
 	d.Prefixes = withStandardPrefixes(own)
 	return d, nil

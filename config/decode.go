@@ -107,7 +107,7 @@ func (d *decoder) decodeNamed(mapping *ast.MappingNode, target reflect.Value, f 
 		if err := d.decode(e.value, value, inner); err != nil {
 			return err
 		}
-		dataset, isDataset := value.Addr().Interface().(*Dataset)
+		dataset, isDataset := reflect.TypeAssert[*Dataset](value.Addr())
 		switch {
 		case !isDataset:
 			target.SetMapIndex(reflect.ValueOf(e.name), value)

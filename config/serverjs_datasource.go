@@ -7,6 +7,7 @@ import (
 
 	"github.com/sherd/sherd/internal/httpclient"
 	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/reserved"
 )
 
 // A datasource is one of Server.js's, of either version.
@@ -151,6 +152,8 @@ func (m *migration) publish(all []*datasource) {
 			fault = "it needs a path of its own, since the root of the server lists the datasets"
 		} else if last[d.Name] != d {
 			fault = "a later one has the same path"
+		} else if err := reserved.Check(d.Name, func(name string) bool { return last[name] != nil && !last[name].disabled }); err != nil {
+			fault = err.Error()
 		}
 		if fault = cmp.Or(d.fault, fault); fault != "" {
 			m.note("The datasource %s is left out: %s.", quoted(d.label), fault)

@@ -280,8 +280,8 @@ const (
 // leftOut maps configurations that serve the dataset "ok" to what they name.
 var leftOut = map[string][]string{
 	`{"datasources": {` + servedInVersion2 + `, "x": {"type": "../my/Mongo"}, "": {"type": "EmptyDatasource"}, "f": {"type": "HdtDatasource"},
-		"u": {"type": "TurtleDatasource", "settings": {"url": "ftp://example.org/a"}}}, "dereference": {"/r/": "x"}}`: {
-		`"../my/Mongo", is not one`, "a path of its own", "names no file", "http://", `"/r/"`,
+		"sparql": {"type": "EmptyDatasource"}, "u": {"type": "TurtleDatasource", "settings": {"url": "ftp://example.org/a"}}}, "dereference": {"/r/": "x"}}`: {
+		`"../my/Mongo", is not one`, "a path of its own", "names no file", "is a SPARQL endpoint", "http://", `"/r/"`,
 	},
 	`{"datasources": {"ok": {"type": "EmptyDatasource", "author": "Al", "timegate": "http://example.org/t", "settings": {"cache": 1}}},
 		"routers": ["Substring", {"type": "PageRouter", "settings": {"pageSize": 1e9}}], "assetsFolder": "a", "prefixes": {"p": "relative"},

@@ -14,6 +14,7 @@ import (
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/internal/forwarded"
 	"github.com/sherd/sherd/internal/model"
+	"github.com/sherd/sherd/internal/reserved"
 	"github.com/sherd/sherd/server/internal/throttle"
 	"github.com/sherd/sherd/sparql"
 )
@@ -78,8 +79,8 @@ func newSite(cat *catalog.Catalog, opts Options, previous *site) (*site, error) 
 	s.users.Store(1)
 	s.base, _ = parseBase(opts.BaseURL) // validated above
 	for _, d := range cat.Datasets() {
-		if err := checkName(d.Name, cat); err != nil {
-			return nil, fmt.Errorf("a dataset cannot be named %q: %w; give it another name with NAME=LOCATION", d.Name, err)
+		if err := reserved.Check(d.Name, func(name string) bool { return cat.Dataset(name) != nil }); err != nil {
+			return nil, fmt.Errorf("a dataset cannot be named %q: %w; give it another name, on the command line with NAME=LOCATION", d.Name, err)
 		}
 		if err := checkExamples(d); err != nil {
 			return nil, err
