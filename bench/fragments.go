@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
-	"net/http"
-	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,6 +15,14 @@ import (
 )
 
 const trig = "application/trig"
+
+var fragmentLists = []string{"fragments-mixed.txt", "fragments-full.txt"}
+
+// targets returns the paths and queries of a list of requests.
+func (b *bench) targets(list string) ([]string, error) {
+	lines, err := os.ReadFile(b.input("watdiv/" + list))
+	return strings.Fields(string(lines)), err
+}
 
 func (b *bench) serverJS(ctx context.Context, workers int) (*peers.Server, error) {
 	return peers.ServerJS{
@@ -51,24 +56,24 @@ func (b *bench) fragments(ctx context.Context) error {
 	}
 	defer theirs.Close()
 
-	for _, list := range []string{"fragments-mixed.txt", "fragments-full.txt"} {
+	for _, list := range fragmentLists {
 		if err := b.compareFragments(ctx, list, ours.url, overHDT.url, strings.TrimSuffix(theirs.URL, "/")); err != nil {
 			return err
 		}
 	}
 	mine, other := memory(ours.cmd.Process.Pid, "VmRSS"), memory(theirs.PID(), "VmRSS")
 	b.report("Memory after those", fmt.Sprintf("%.0f MiB", mine), fmt.Sprintf("Server.js: %.0f MiB", other), fmt.Sprintf("1/%.1f", other/mine))
-	return b.lastPage(ctx)
+	return nil
 }
 
 var totalItems = regexp.MustCompile(`totalItems>? "?(\d+)`)
 
 func (b *bench) compareFragments(ctx context.Context, list, ours, overHDT, theirs string) error {
-	lines, err := os.ReadFile(b.input("watdiv/" + list))
+	targets, err := b.targets(list)
 	if err != nil {
 		return err
 	}
-	targets, ready := strings.Fields(string(lines)), map[string][]byte{}
+	ready := map[string][]byte{}
 	for _, target := range targets {
 		var counts [3]string
 		for i, server := range []string{theirs, overHDT, ours} {
@@ -82,17 +87,22 @@ func (b *bench) compareFragments(ctx context.Context, list, ours, overHDT, their
 			return fmt.Errorf("%s: the counts differ: %v", target, counts)
 		}
 	}
-	bare := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Content-Type", trig)
-		w.Header().Set("Content-Length", strconv.Itoa(len(ready[r.RequestURI])))
-		_, _ = w.Write(ready[r.RequestURI]) // wrk counts any failure
-	}))
+	bare := bareHandler(ready)
 	defer bare.Close()
+	nginx, files, err := b.staticFiles(ctx, targets, ready)
+	if err != nil {
+		return err
+	}
+	defer nginx.Close()
 
-	var rates [4][]float64
-	for range b.repeats(3) {
-		for i, server := range []string{ours, theirs, bare.URL, overHDT} {
-			rate, err := b.wrk(ctx, server, targets)
+	var rates [5][]float64
+	for range b.repeats(5) {
+		for i, server := range []string{ours, theirs, bare.URL, overHDT, nginx.URL} {
+			asked := targets
+			if server == nginx.URL {
+				asked = files
+			}
+			rate, err := b.wrk(ctx, server, asked)
 			if err != nil {
 				return err
 			}
@@ -103,6 +113,7 @@ func (b *bench) compareFragments(ctx context.Context, list, ours, overHDT, their
 	ratio := func(i, j int) float64 { return median(rates[i]) / median(rates[j]) }
 	b.report("Fragments, `"+list+"`", rate(0), "Server.js: "+rate(1), fmt.Sprintf("%.1f times", ratio(0, 1)))
 	b.report("The same", rate(0), "ready bytes from net/http: "+rate(2), fmt.Sprintf("%.0f%%", 100*ratio(0, 2)))
+	b.report("The same", rate(0), "files from nginx: "+rate(4), fmt.Sprintf("%.0f%%", 100*ratio(0, 4)))
 	b.report("The same, from the HDT file", rate(3), "the index: "+rate(0), fmt.Sprintf("%.0f%%", 100*ratio(3, 0)))
 	return nil
 }
@@ -122,36 +133,8 @@ func (b *bench) wrk(ctx context.Context, server string, targets []string) (float
 	}
 	out, err := output(exec.CommandContext(ctx, "wrk", "-t1", "-c32", fmt.Sprintf("-d%ds", b.repeats(3)), "-s", b.scratch("requests.lua"), server))
 	rate := wrkRate.FindSubmatch(out)
-	if rate == nil || strings.Contains(string(out), "Non-2xx") {
+	if rate == nil || strings.Contains(string(out), "Non-2xx") || strings.Contains(string(out), "Socket errors") {
 		return 0, cmp.Or(err, fmt.Errorf("wrk reports failures:\n%s", out))
 	}
 	return strconv.ParseFloat(string(rate[1]), 64)
-}
-
-func (b *bench) lastPage(ctx context.Context) error {
-	path, err := b.watdivAs(ctx, "index", b.scale(), ".sherd")
-	if err != nil {
-		return err
-	}
-	s, err := b.serve(ctx, "watdiv="+path)
-	if err != nil {
-		return err
-	}
-	defer s.close()
-	body, err := get(ctx, s.url+"/watdiv", trig)
-	if err != nil {
-		return err
-	}
-	count, _ := strconv.Atoi(string(totalItems.FindSubmatch(body)[1]))
-	var times [2]float64
-	// The very last page is short, which would flatter it.
-	for i, page := range []int{1, count / 100} {
-		target := fmt.Sprint(s.url, "/watdiv?page=", page)
-		if times[i], err = timed(b.repeats(3000), func() error { return fetch(ctx, io.Discard, target, trig) }); err != nil {
-			return err
-		}
-	}
-	b.report(fmt.Sprint("Page ", count/100, " of the largest fragment"), fmt.Sprintf("%.3f ms", times[1]),
-		fmt.Sprintf("page 1: %.3f ms", times[0]), fmt.Sprintf("%.2f times as long", times[1]/times[0]))
-	return nil
 }

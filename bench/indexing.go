@@ -28,17 +28,23 @@ func (b *bench) build(ctx context.Context, input, path, limit string) (result bu
 	if err != nil {
 		return result, err
 	}
+	result.seconds = milliseconds / 1000
+	err = result.measure(path)
+	return result, err
+}
+
+// measure notes the triples and the bytes of an index.
+func (b *build) measure(path string) error {
 	file, err := index.Open(path)
 	if err != nil {
-		return result, err
+		return err
 	}
 	defer file.Close()
 	info, err := os.Stat(path)
-	if err != nil {
-		return result, err
+	if err == nil {
+		b.triples, b.bytes = float64(file.Len()), float64(info.Size())
 	}
-	result.seconds, result.triples, result.bytes = milliseconds/1000, float64(file.Len()), float64(info.Size())
-	return result, nil
+	return err
 }
 
 func (b *bench) indexing(ctx context.Context) error {

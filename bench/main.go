@@ -26,6 +26,8 @@ var works = []struct {
 }{
 	{"index", (*bench).indexing},
 	{"fragments", (*bench).fragments},
+	{"latency", (*bench).latencies},
+	{"huge", (*bench).huge},
 	{"watdiv", (*bench).watdiv},
 	{"wikidata", (*bench).wikidata},
 	{"load", (*bench).underLoad},
