@@ -17,6 +17,8 @@ type Answer struct {
 	Explanation string         `json:"explanation"`
 	Centre      *factview.Term `json:"centre,omitempty"`
 	Legs        [][]Step       `json:"legs,omitempty"`
+	// Ends are the items that were asked for. Only they tell which way a single step runs.
+	Ends []rdf.Term `json:"-"`
 }
 
 // A Step is a triple in its stored direction.
@@ -49,7 +51,7 @@ func (r Request) Answer(ctx context.Context, dataset *catalog.Dataset) (*Answer,
 	if err != nil {
 		return nil, err
 	}
-	answer := &Answer{Found: result.Found, Visited: result.Visited, Steps: newSteps(result.Steps), Explanation: result.Explanation}
+	answer := &Answer{Found: result.Found, Visited: result.Visited, Steps: newSteps(result.Steps), Explanation: result.Explanation, Ends: entities}
 	for _, leg := range result.Legs {
 		answer.Centre, answer.Legs = new(newTerm(result.Centre)), append(answer.Legs, newSteps(leg))
 	}

@@ -25,29 +25,27 @@ func (p Answer) Legs(answer *pathview.Answer) (legs [][]Stop) {
 	if len(all) == 0 {
 		all = [][]pathview.Step{answer.Steps}
 	}
-	for _, steps := range all {
+	for i, steps := range all {
 		if len(steps) == 0 {
 			continue
 		}
+		from := steps[0].Subject
+		if from.RDF() != answer.Ends[i] {
+			from = steps[0].Object
+		}
 		var path []factview.Fact
+		to := from
 		for _, s := range steps {
 			path = append(path, factview.Fact{Subject: s.Subject, Predicate: s.Predicate, Object: s.Object})
-		}
-		from, to := outerEnd(path[0], path[min(1, len(path)-1)]), outerEnd(path[len(path)-1], path[max(0, len(path)-2)])
-		if len(path) == 1 {
-			from, to = path[0].Subject, path[0].Object
+			if to == s.Subject {
+				to = s.Object
+			} else {
+				to = s.Subject
+			}
 		}
 		legs = append(legs, p.Chain(from, to, path))
 	}
 	return legs
-}
-
-// outerEnd returns the end of a triple that the next one does not touch.
-func outerEnd(triple, next factview.Fact) factview.Term {
-	if slices.Contains(members(next), triple.Subject) {
-		return triple.Object
-	}
-	return triple.Subject
 }
 
 // members lists the items that a path can pass through.
