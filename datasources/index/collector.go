@@ -5,7 +5,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/sherd/sherd/internal/frontcode"
@@ -14,9 +13,12 @@ import (
 	"github.com/sherd/sherd/rdf"
 )
 
-// termOverhead is what a term costs beside its key: its place in the map, at
-// the map's emptiest, and in the slice that is sorted.
-const termOverhead = 96
+// termOverhead is what a term costs beside its key: its slots in the vocabulary
+// when that has just grown.
+const termOverhead = 104
+
+// lookUpBatch is how many quads have their terms looked up together.
+const lookUpBatch = 64
 
 // A run is a stretch of the input whose terms fitted in memory together. They
 // are numbered within the run, so 32 bits always do.
@@ -36,44 +38,23 @@ type run struct {
 type collector struct {
 	mu           sync.Mutex
 	memory, used int64
-	numbers      map[string]uint32
-	isPredicate  []bool
-	arena        strings.Builder
-	// recent spares a look-up when a term repeats in its position, as most do.
-	recent [4]numberedKey
+	vocabulary   vocabulary
 
 	terms, triples, quads *spool.Writer
 	runs                  []*run
 }
 
-type numberedKey struct {
-	key    string
-	number uint32
-}
-
 func newCollector(folder *spool.Folder, memory int64) *collector {
 	const buffer = 64 << 10
 	return &collector{
-		memory: min(memory, math.MaxInt32/2*termOverhead), numbers: map[string]uint32{},
-		terms: folder.NewWriter(buffer), triples: folder.NewWriter(buffer), quads: folder.NewWriter(buffer),
+		memory: min(memory, math.MaxInt32/2*termOverhead),
+		terms:  folder.NewWriter(buffer), triples: folder.NewWriter(buffer), quads: folder.NewWriter(buffer),
 	}
 }
 
 func (c *collector) add(quads []rdf.Quad) error {
-	for i := range quads {
-		q, out := &quads[i], c.triples
-		if !q.Graph.IsZero() {
-			out = c.quads
-		}
-		predicate := c.number(store.Predicate, q.Predicate)
-		c.isPredicate[predicate] = true
-		row := binary.LittleEndian.AppendUint32(out.AvailableBuffer(), c.number(store.Subject, q.Subject))
-		row = binary.LittleEndian.AppendUint32(row, predicate)
-		row = binary.LittleEndian.AppendUint32(row, c.number(store.Object, q.Object))
-		if !q.Graph.IsZero() {
-			row = binary.LittleEndian.AppendUint32(row, c.number(store.Graph, q.Graph))
-		}
-		if _, err := out.Write(row); err != nil {
+	for batch := range slices.Chunk(quads, lookUpBatch) {
+		if err := c.addBatch(batch); err != nil {
 			return err
 		}
 		if c.used >= c.memory {
@@ -85,61 +66,79 @@ func (c *collector) add(quads []rdf.Quad) error {
 	return nil
 }
 
-func (c *collector) number(position int, term rdf.Term) uint32 {
-	key, recent := term.Key(), &c.recent[position]
-	if key == recent.key {
-		return recent.number
-	}
-	number, known := c.numbers[key]
-	if !known {
-		number = uint32(len(c.numbers))
-		c.numbers[c.keep(key)] = number
-		c.isPredicate = append(c.isPredicate, false)
-		c.used += int64(len(key)) + termOverhead
-	}
-	*recent = numberedKey{key, number}
-	return number
+func keysOf(q *rdf.Quad) [4]string {
+	return [4]string{q.Subject.Key(), q.Predicate.Key(), q.Object.Key(), q.Graph.Key()}
 }
 
-// keep copies a key, which may be part of a reader's much larger string.
-func (c *collector) keep(key string) string {
-	const chunk = 64 << 10
-	if len(key) > chunk/8 {
-		return strings.Clone(key)
+func (c *collector) addBatch(quads []rdf.Quad) error {
+	// A term that repeats in its position, as most do, needs no look-up.
+	var room [4 * lookUpBatch]uint64
+	var changed [lookUpBatch][4]bool
+	var last [4]string
+	hashes := room[:0]
+	for i := range quads {
+		for position, key := range keysOf(&quads[i]) {
+			if key != "" && key != last[position] {
+				hashes, last[position], changed[i][position] = append(hashes, hashOf(key)), key, true
+			}
+		}
 	}
-	if c.arena.Cap()-c.arena.Len() < len(key) {
-		// Chunks start small, for the sake of small inputs, and double.
-		size := min(2*c.arena.Cap()+chunk/8, chunk)
-		c.arena.Reset()
-		c.arena.Grow(size)
+	c.vocabulary.warm(hashes)
+
+	var numbers [4]uint32
+	for i := range quads {
+		for position, key := range keysOf(&quads[i]) {
+			if !changed[i][position] {
+				continue
+			}
+			e, added := c.vocabulary.find(key, hashes[0])
+			if numbers[position], hashes = e.number, hashes[1:]; added {
+				c.used += int64(len(key)) + termOverhead
+			}
+			if position == store.Predicate {
+				e.isPredicate = true
+			}
+		}
+		out, width := c.triples, 3
+		if !quads[i].Graph.IsZero() {
+			out, width = c.quads, 4
+		}
+		row := out.AvailableBuffer()
+		for _, number := range numbers[:width] {
+			row = binary.LittleEndian.AppendUint32(row, number)
+		}
+		if _, err := out.Write(row); err != nil {
+			return err
+		}
 	}
-	c.arena.WriteString(key)
-	return c.arena.String()[c.arena.Len()-len(key):]
+	return nil
 }
 
-// endRun spills the terms collected so far, and starts afresh.
-func (c *collector) endRun() (err error) {
-	if len(c.numbers) == 0 {
-		return nil
-	}
-	sorted := make([]numberedKey, 0, len(c.numbers))
-	for key, number := range c.numbers {
-		sorted = append(sorted, numberedKey{key, number})
-	}
-	slices.SortFunc(sorted, func(a, b numberedKey) int { return strings.Compare(a.key, b.key) })
+func (c *collector) writeTerms(sorted []entry) error {
 	previous := ""
 	for _, term := range sorted {
 		tag := term.number << 1
-		if c.isPredicate[term.number] {
+		if term.isPredicate {
 			tag |= 1
 		}
-		entry := frontcode.AppendEntry(c.terms.AvailableBuffer(), previous, term.key)
-		if _, err := c.terms.Write(binary.LittleEndian.AppendUint32(entry, tag)); err != nil {
+		coded := frontcode.AppendEntry(c.terms.AvailableBuffer(), previous, term.key)
+		if _, err := c.terms.Write(binary.LittleEndian.AppendUint32(coded, tag)); err != nil {
 			return err
 		}
 		previous = term.key
 	}
-	r := &run{count: len(sorted)}
+	return nil
+}
+
+// endRun spills the terms collected so far, and starts afresh.
+func (c *collector) endRun() (err error) {
+	r := &run{count: c.vocabulary.count}
+	if r.count == 0 {
+		return nil
+	}
+	if err := c.writeTerms(c.vocabulary.drain()); err != nil {
+		return err
+	}
 	if r.terms, err = c.terms.Cut(); err != nil {
 		return err
 	}
@@ -149,7 +148,6 @@ func (c *collector) endRun() (err error) {
 	if r.quads, err = c.quads.Cut(); err != nil {
 		return err
 	}
-	c.runs = append(c.runs, r)
-	c.numbers, c.isPredicate, c.recent, c.used = map[string]uint32{}, nil, [4]numberedKey{}, 0
+	c.runs, c.used = append(c.runs, r), 0
 	return nil
 }
