@@ -125,7 +125,7 @@ func derive[T any](ctx context.Context, d *Dataset, name string, open func(conte
 func (d *Dataset) announce(name string) *time.Timer {
 	return time.AfterFunc(time.Second, func() {
 		if d.log != nil {
-			d.log.Info("building an index; later starts will use the cached one", "dataset", d.Name, "index", name)
+			d.log.Info("building an index on its first use", "dataset", d.Name, "index", name)
 		}
 	})
 }

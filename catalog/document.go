@@ -77,7 +77,7 @@ func (d *download) save() error {
 	// The extension breaks a tie between syntaxes.
 	extension, _ := textfile.Extensions(d.Request.URL.Path)
 	extension = cmp.Or(string(rdfreply.FormatOf(d.Header.Get("Content-Type"))), strings.TrimPrefix(extension, "."))
-	pattern := fmt.Sprintf("download-*.%.10s", urlescape.Component(extension))
+	pattern := fmt.Sprintf(".sherd-download-*.%.10s", urlescape.Component(extension))
 	folder, _ := cache.Folder() // if it is of no use, the system's will do
 	file, err := os.CreateTemp(folder, pattern)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sherd/sherd/config"
 	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/store"
 )
 
 // A counter counts the users of something that the last of them closes.
@@ -108,7 +109,7 @@ func (p *part) isSameAs(before *part) bool {
 		return false
 	case p.stamp.isStream:
 		return true // it cannot be read twice
-	case before.err != nil || before.reading != p.reading:
+	case before.err != nil || before.reading != p.reading || isDamaged(before.Source):
 		return false
 	case isURL(p.address):
 		// A server is always up to date. A document has to be fetched again.
@@ -117,6 +118,17 @@ func (p *part) isSameAs(before *part) bool {
 		return isServer && !undetected
 	}
 	return p.stamp.equal(before.stamp)
+}
+
+// isDamaged reports whether a file has failed a checksum since it was opened. The
+// cache builds such a one again.
+func isDamaged(source datasources.Source) bool {
+	file, ok := store.Of(source)
+	if !ok {
+		return false
+	}
+	_, err := file.Dictionary()
+	return err != nil
 }
 
 // open replaces the part's data, or else leaves it and sets err.

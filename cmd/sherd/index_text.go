@@ -147,7 +147,7 @@ func (job *textJob) read(path string) (string, error) {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
 	defer reader.Close()
-	data, err := io.ReadAll(reader)
+	data, err := reader.Rest()
 	if named, unknown := htmlindex.Get(job.encoding); err == nil && unknown == nil && !reader.Unicode {
 		data, err = named.NewDecoder().Bytes(data)
 	}

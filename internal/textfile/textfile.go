@@ -109,6 +109,15 @@ func Peek(r io.Reader, n int) (head []byte, whole io.Reader) {
 	return head, io.MultiReader(bytes.NewReader(head), rest)
 }
 
+// Rest returns the text that is still unread, if that is at most 1 GiB.
+func (r *Reader) Rest() ([]byte, error) {
+	text, err := io.ReadAll(io.LimitReader(r, maxWhole+1))
+	if err == nil && len(text) > maxWhole {
+		return nil, fmt.Errorf("a file of this kind is read into memory, up to %d GiB; split it", maxWhole>>30)
+	}
+	return text, err
+}
+
 // ReadAll returns the whole text of r, which is valid UTF-8 of at most 1 GiB.
 // Errors begin with name, and give the line and column of a bad byte.
 func ReadAll(r io.Reader, name string) (string, error) {
@@ -117,10 +126,7 @@ func ReadAll(r io.Reader, name string) (string, error) {
 		return "", fmt.Errorf("%s: %w", name, err)
 	}
 	defer reader.Close()
-	text, err := io.ReadAll(io.LimitReader(reader, maxWhole+1))
-	if err == nil && len(text) > maxWhole {
-		err = fmt.Errorf("a file of this kind is read into memory, up to %d GiB; split it", maxWhole>>30)
-	}
+	text, err := reader.Rest()
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", name, err)
 	}
