@@ -1,12 +1,10 @@
 package exec
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 
 	"github.com/sherd/sherd/internal/store"
-	"github.com/sherd/sherd/sparql/internal/budget"
 )
 
 // A tupleSet numbers distinct tuples of IDs from 0, in order of arrival.
@@ -19,6 +17,10 @@ type tupleSet struct {
 	// in its low half, and the high half of its hash in the other.
 	slots []uint64
 }
+
+// maxTuples keeps a tuple's number and its slot within the halves of an entry.
+// It is a power of two, so that only enlarge has to check it.
+const maxTuples = 1 << 30
 
 func (r *Run) newTupleSet(width int) *tupleSet { return &tupleSet{run: r, width: width} }
 
@@ -77,8 +79,8 @@ func (s *tupleSet) add(tuple []store.ID) (int, bool) {
 }
 
 func (s *tupleSet) enlarge() {
-	if s.count >= math.MaxInt32/2 {
-		s.run.must(fmt.Errorf("%w: one table cannot hold more than %d solutions", budget.ErrMemory, s.count))
+	if s.count >= maxTuples {
+		s.run.overflow("distinct keys", maxTuples)
 	}
 	old := s.slots
 	size := max(2*len(old), 32)

@@ -1,12 +1,10 @@
 package exec
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/sparql/internal/algebra"
-	"github.com/sherd/sherd/sparql/internal/budget"
 )
 
 // A relation holds solutions, and finds those with a given key. Rows are
@@ -23,6 +21,9 @@ type relation struct {
 	loose chain
 	key   []store.ID
 }
+
+// maxRows keeps a row's number within 32 bits.
+const maxRows = math.MaxInt32
 
 type chain struct{ first, last uint32 }
 
@@ -44,8 +45,8 @@ func (t *relation) keyOf(row []store.ID) (key []store.ID, complete bool) {
 }
 
 func (t *relation) add(row []store.ID) {
-	if len(t.following) == math.MaxInt32 {
-		t.run.must(fmt.Errorf("%w: one table cannot hold more than %d solutions", budget.ErrMemory, len(t.following)))
+	if len(t.following) == maxRows {
+		t.run.overflow("solutions", maxRows)
 	}
 	c := &t.loose
 	if key, complete := t.keyOf(row); complete {

@@ -153,6 +153,12 @@ func (r *Run) check() {
 // grow accounts for memory that is about to be taken.
 func (r *Run) grow(bytes int) { r.must(r.Budget.Grow(bytes)) }
 
+// overflow ends a query that has filled a table, whose entries have numbers of
+// 32 bits. That takes tens of gigabytes, so a limit on memory usually comes first.
+func (r *Run) overflow(entries string, most int) {
+	r.must(fmt.Errorf("%w: one table cannot hold more than %d %s; narrow the query", budget.ErrMemory, most, entries))
+}
+
 // wait does something that reads feeds, and so may block without computing.
 func (r *Run) wait(feeds []dataset.Feed, do func()) {
 	if !slices.ContainsFunc(feeds, func(feed dataset.Feed) bool { return feed.Price().Remote }) {
