@@ -2,12 +2,12 @@ package endpoint
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -123,8 +123,6 @@ func (sel *selection) quad(row []rdf.Term) (rdf.Quad, error) {
 	return rdf.Quad{Subject: terms[0], Predicate: terms[1], Object: terms[2], Graph: terms[3]}, nil
 }
 
-var languageTag = regexp.MustCompile(`^[a-z]+(-[a-z0-9]+)*$`)
-
 // format returns a term as SPARQL. N-Triples escapes all that could end a term
 // early, but for what is in a language tag or a label.
 func format(term rdf.Term) (string, error) {
@@ -133,7 +131,7 @@ func format(term rdf.Term) (string, error) {
 		return rdf.NewIRI(term.Value()).String(), nil
 	case term.Kind() == rdf.BlankNode:
 		return "", fmt.Errorf("SPARQL cannot ask an endpoint about its blank node %.80q; match the node and its properties in one group of patterns", term)
-	case language != "" && !languageTag.MatchString(language):
+	case language != "" && !rdfchars.IsLangTag(language):
 		return "", fmt.Errorf("%.40q is not a language tag", language)
 	}
 	return term.String(), nil

@@ -54,3 +54,18 @@ func TestBlankLabelsAreValidAndDistinct(t *testing.T) {
 		t.Error("a valid label was changed")
 	}
 }
+
+func TestNumberLen(t *testing.T) {
+	for _, c := range [][3]string{
+		{"-12 ", "-12", "integer"}, {"1.", "1", "integer"}, {"1e+", "1", "integer"}, {"+.5.", "+.5", "decimal"},
+		{"1.e5", "1.e5", "double"}, {".5E-1x", ".5E-1", "double"}, {"", "", ""}, {"+", "", ""}, {".e5", "", ""},
+	} {
+		n, datatype := NumberLen(c[0])
+		if c[0][:n] != c[1] || n > 0 && datatype != xsd+c[2] {
+			t.Errorf("%q begins with %q, of type %q", c[0], c[0][:n], datatype)
+		}
+		if got := IsBareNumber(c[0], datatype); got != (n > 0 && c[0] == c[1]) {
+			t.Errorf("IsBareNumber(%q) = %t", c[0], got)
+		}
+	}
+}

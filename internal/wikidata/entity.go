@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
 )
@@ -100,10 +101,7 @@ func (m *mapper) addType(subject rdf.Term, class string) {
 	m.add(subject, vocab.RDF+"type", rdf.NewIRI(class))
 }
 
-var (
-	entityID    = regexp.MustCompile(`^[A-Z][0-9]+(-[A-Z][0-9]+)?$`)
-	languageTag = regexp.MustCompile(`^[a-zA-Z]+(-[a-zA-Z0-9]+)*$`)
-)
+var entityID = regexp.MustCompile(`^[A-Z][0-9]+(-[A-Z][0-9]+)?$`)
 
 // longestName bounds ids, types and tags, which many triples may repeat.
 const longestName = 256
@@ -194,7 +192,7 @@ func tagged(text, language string) (rdf.Term, error) {
 	if err := checkNames(language); err != nil {
 		return rdf.Term{}, err
 	}
-	if language = strings.ReplaceAll(language, "_", "-"); !languageTag.MatchString(language) {
+	if language = strings.ReplaceAll(language, "_", "-"); !rdfchars.IsLangTag(language) {
 		return rdf.Term{}, fmt.Errorf("%.40q is not a language tag", language)
 	}
 	return rdf.NewLangLiteral(text, language), nil

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sherd/sherd/internal/iri"
+	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/internal/urlescape"
 	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/rdf"
@@ -156,7 +157,7 @@ func stringValue(text, datatype string) rdf.Term {
 func escapeURL(url string) string {
 	var escaped strings.Builder
 	for _, b := range []byte(strings.TrimSpace(url)) {
-		if b <= ' ' || strings.IndexByte("<>\"{}|^`\\", b) >= 0 {
+		if !rdfchars.InIRI(rune(b)) {
 			fmt.Fprintf(&escaped, "%%%02X", b)
 		} else {
 			escaped.WriteByte(b)

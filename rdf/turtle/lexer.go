@@ -149,7 +149,7 @@ func (l *lexer) scan() (err error) {
 		}
 	case '.', '+', '-', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9':
 		var n int
-		switch n, l.datatype = numberLen(text[i:]); {
+		switch n, l.datatype = rdfchars.NumberLen(text[i:]); {
 		case n > 0:
 			l.token, l.value, l.end = tokenNumber, append(l.value[:0], text[i:i+n]...), i+n
 		case c == '.':

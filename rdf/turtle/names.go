@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/sherd/sherd/internal/rdfchars"
-	"github.com/sherd/sherd/internal/vocab"
 )
 
 // plainInName marks the bytes that may stand anywhere in a local name.
@@ -65,41 +64,4 @@ func isPlainName(s string) bool {
 		i += size
 	}
 	return true
-}
-
-// numberLen returns the length of the number that s begins with, or 0, and its
-// datatype.
-func numberLen[T rdfchars.Text](s T) (n int, datatype string) {
-	sign := afterSign(s, 0)
-	n, datatype = afterDigits(s, sign), vocab.XSDInteger
-	mantissa := n
-	if n < len(s) && s[n] == '.' {
-		if mantissa = afterDigits(s, n+1); mantissa > n+1 {
-			n, datatype = mantissa, vocab.XSDDecimal
-		}
-	}
-	if n == sign {
-		return 0, ""
-	}
-	if mantissa < len(s) && s[mantissa]|0x20 == 'e' {
-		exponent := afterSign(s, mantissa+1)
-		if end := afterDigits(s, exponent); end > exponent {
-			return end, vocab.XSDDouble
-		}
-	}
-	return n, datatype
-}
-
-func afterSign[T rdfchars.Text](s T, i int) int {
-	if i < len(s) && (s[i] == '+' || s[i] == '-') {
-		i++
-	}
-	return i
-}
-
-func afterDigits[T rdfchars.Text](s T, i int) int {
-	for i < len(s) && rdfchars.IsDigit(s[i]) {
-		i++
-	}
-	return i
 }

@@ -157,6 +157,5 @@ func standsBare(lexical, datatype string) bool {
 	if datatype == vocab.XSDBoolean {
 		return lexical == "true" || lexical == "false"
 	}
-	n, implied := numberLen(lexical)
-	return n == len(lexical) && implied == datatype
+	return rdfchars.IsBareNumber(lexical, datatype)
 }

@@ -1,10 +1,9 @@
 package results
 
 import (
-	"regexp"
 	"strings"
 
-	"github.com/sherd/sherd/internal/vocab"
+	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -40,15 +39,8 @@ var tsvLayout = layout{
 	boolean: "?_askResult\n%t\n",
 }
 
-// bareForms holds the lexical forms that Turtle writes with no quotes.
-var bareForms = map[string]*regexp.Regexp{
-	vocab.XSDInteger: regexp.MustCompile(`^[+-]?\d+$`),
-	vocab.XSDDecimal: regexp.MustCompile(`^[+-]?\d*\.\d+$`),
-	vocab.XSDDouble:  regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)[eE][+-]?\d+$`),
-}
-
 func appendTSVTerm(dst []byte, t rdf.Term) []byte {
-	if form := bareForms[t.Datatype()]; form != nil && form.MatchString(t.Value()) {
+	if datatype := t.Datatype(); datatype != "" && rdfchars.IsBareNumber(t.Value(), datatype) {
 		return append(dst, t.Value()...)
 	}
 	return t.Append(dst)

@@ -20,9 +20,7 @@ const (
 	blankToken
 	stringToken
 	languageToken
-	integerToken // numbers include their sign
-	decimalToken
-	doubleToken
+	numberToken // text includes the sign, and local is the datatype
 )
 
 type token struct {
@@ -85,8 +83,9 @@ func (l *lexer) scanInto(t *token) {
 	case strings.HasPrefix(rest, "_:") && rdfchars.BlankLabelLen(rest[2:]) > 0:
 		take(blankToken, 2, rdfchars.BlankLabelLen(rest[2:]))
 	default:
-		if kind, n := number(rest); n > 0 {
-			take(kind, 0, n)
+		if n, datatype := rdfchars.NumberLen(rest); n > 0 {
+			take(numberToken, 0, n)
+			t.local = datatype
 		} else if n := rdfchars.PrefixLen(rest); strings.HasPrefix(rest[n:], ":") {
 			take(prefixedToken, 0, n)
 			l.at++
@@ -129,39 +128,6 @@ func variableLen(s string) int {
 		}
 	}
 	return len(s)
-}
-
-// number returns the kind and length of the number that s begins with.
-func number(s string) (kind tokenKind, n int) {
-	digits := func(at int) int {
-		for at < len(s) && rdfchars.IsDigit(s[at]) {
-			at++
-		}
-		return at
-	}
-	signed := func(at int) int {
-		if at < len(s) && (s[at] == '+' || s[at] == '-') {
-			return at + 1
-		}
-		return at
-	}
-	start := signed(0)
-	end := digits(start)
-	if end > start {
-		kind, n = integerToken, end
-	}
-	if end < len(s) && s[end] == '.' {
-		point := end
-		if end = digits(point + 1); end > point+1 {
-			kind, n = decimalToken, end
-		}
-	}
-	if n > 0 && end < len(s) && s[end]|0x20 == 'e' {
-		if exponent := signed(end + 1); digits(exponent) > exponent {
-			return doubleToken, digits(exponent)
-		}
-	}
-	return kind, n
 }
 
 // iriLen returns the length of the IRIREF that s begins with, or 0 if its "<"

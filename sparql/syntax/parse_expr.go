@@ -122,7 +122,7 @@ func (p *parser) additive() *Expr {
 		switch t := &p.token; {
 		case p.is("+") || p.is("-"):
 			symbol = p.next().text
-		case t.kind >= integerToken && (t.text[0] == '+' || t.text[0] == '-'):
+		case t.kind == numberToken && (t.text[0] == '+' || t.text[0] == '-'):
 			// The lexer took the operator of "?x -1" for a sign.
 			symbol, t.text = t.text[:1], t.text[1:]
 		default:

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/sherd/sherd/internal/vocab"
 )
 
 var updateKeywords = []string{"INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH"}
@@ -273,7 +275,7 @@ func (p *parser) limitAndOffset(q *Query) {
 }
 
 func (p *parser) count() int64 {
-	if p.token.kind != integerToken || p.token.text[0] == '+' || p.token.text[0] == '-' {
+	if p.token.kind != numberToken || p.token.local != vocab.XSDInteger || p.token.text[0] == '+' || p.token.text[0] == '-' {
 		p.expected("a whole number")
 	}
 	// No result is so long, and the sum of an offset and a limit cannot overflow.

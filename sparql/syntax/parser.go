@@ -200,12 +200,9 @@ func (p *parser) constant() rdf.Term {
 	switch p.token.kind {
 	case iriToken, prefixedToken:
 		return rdf.NewIRI(p.iri())
-	case integerToken:
-		return rdf.NewTypedLiteral(p.next().text, vocab.XSDInteger)
-	case decimalToken:
-		return rdf.NewTypedLiteral(p.next().text, vocab.XSDDecimal)
-	case doubleToken:
-		return rdf.NewTypedLiteral(p.next().text, vocab.XSDDouble)
+	case numberToken:
+		number := p.next()
+		return rdf.NewTypedLiteral(number.text, number.local)
 	case stringToken:
 		text := p.next().text
 		if p.token.kind == languageToken {
