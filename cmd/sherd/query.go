@@ -7,9 +7,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"net/url"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -56,7 +54,8 @@ func newQueryCommand() *cobra.Command {
 written [NAME=][KIND@]LOCATION: a file in any format, or a URL.
 
 The prefixes of the sources are declared, as are rdf, rdfs, xsd, owl, skos,
-foaf and dcterms. SERVICE may name any endpoint or fragments server.`,
+foaf, dcterms, void, hydra and sd. SERVICE may name any endpoint or fragments
+server.`,
 		Example: `  sherd query data.hdt -q 'SELECT ?type (COUNT(*) AS ?n) { ?s a ?type } GROUP BY ?type'
   sherd query people.ttl http://localhost:3000/demo -f query.rq --format csv
   sherd query data.sherd -f slow.rq --explain`,
@@ -217,14 +216,15 @@ func splitGraph(text string) (name, file string) {
 // openNamedFiles adds the files that FROM and FROM NAMED name by their URLs.
 func (job *queryJob) openNamedFiles(ctx context.Context, query *syntax.Query, graphs map[string]datasources.Source) error {
 	for _, name := range slices.Concat(query.From, query.FromNamed) {
-		u, err := url.Parse(name)
-		if err != nil || u.Scheme != "file" || graphs[name] != nil {
+		path, isFile := iri.ToPath(name)
+		if !isFile || graphs[name] != nil {
 			continue
 		}
-		if info, err := os.Stat(filepath.FromSlash(u.Path)); err != nil || info.IsDir() {
+		if info, err := os.Stat(path); err != nil || info.IsDir() {
 			continue // it may name a graph within a source
 		}
-		if graphs[name], err = job.openDataset(ctx, filepath.FromSlash(u.Path)); err != nil {
+		var err error
+		if graphs[name], err = job.openDataset(ctx, path); err != nil {
 			return err
 		}
 	}

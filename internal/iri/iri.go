@@ -3,12 +3,7 @@
 // by character.
 package iri
 
-import (
-	"fmt"
-	"path/filepath"
-	"strings"
-	"unicode/utf8"
-)
+import "strings"
 
 // IsAbsolute reports whether s begins with a scheme. A fragment is allowed.
 func IsAbsolute(s string) bool { return SchemeLen(s) > 0 }
@@ -101,30 +96,4 @@ func removeDotSegments(in string) string {
 		in = rest
 	}
 	return strings.Join(out, "")
-}
-
-// FromPath returns the file: URL of a path, which may be relative. Letters
-// outside ASCII stay as they are, as an IRI allows.
-func FromPath(path string) (string, error) {
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return "", fmt.Errorf("cannot find the absolute path of %s: %w", path, err)
-	}
-	absolute = filepath.ToSlash(absolute)
-	url := []byte("file://")
-	if !strings.HasPrefix(absolute, "/") { // a Windows drive
-		url = append(url, '/')
-	}
-	for absolute != "" {
-		r, size := utf8.DecodeRuneInString(absolute)
-		for _, c := range []byte(absolute[:size]) {
-			if r <= ' ' || 0x7f <= r && r < 0xa0 || r == utf8.RuneError || strings.ContainsRune("\"#%<>?[\\]^`{|}", r) {
-				url = fmt.Appendf(url, "%%%02X", c)
-			} else {
-				url = append(url, c)
-			}
-		}
-		absolute = absolute[size:]
-	}
-	return string(url), nil
 }

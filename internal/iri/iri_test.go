@@ -1,6 +1,7 @@
 package iri
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -45,5 +46,16 @@ func TestFromPath(t *testing.T) {
 	got, err := FromPath("my données/100% #1.ttl")
 	if err != nil || !strings.HasPrefix(got, "file:///") || !strings.HasSuffix(got, "/iri/my%20données/100%25%20%231.ttl") {
 		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestToPath(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "é 100% #1.ttl")
+	address, err := FromPath(path)
+	if got, ok := ToPath(address); err != nil || !ok || got != path {
+		t.Errorf("%s names %q, %t, %v", address, got, ok, err)
+	}
+	if got, ok := ToPath("http://example.org/a"); ok {
+		t.Errorf("a web address names %q", got)
 	}
 }

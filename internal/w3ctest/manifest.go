@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -19,9 +18,8 @@ import (
 
 // The namespaces of manifests.
 const (
-	MF   = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
-	QT   = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
-	RDFT = "http://www.w3.org/ns/rdftest#"
+	MF = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
+	QT = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
 )
 
 // A Graph is a small graph that can be walked from subject to object.
@@ -136,14 +134,11 @@ func fragment(t rdf.Term) string { return t.Value()[strings.LastIndexAny(t.Value
 // Path returns the local path that a file: IRI names.
 func Path(t testing.TB, file rdf.Term) string {
 	t.Helper()
-	parsed, err := url.Parse(file.Value())
-	if err != nil || parsed.Scheme != "file" {
+	path, ok := iri.ToPath(file.Value())
+	if !ok {
 		t.Fatalf("%v names no local file", file)
 	}
-	if filepath.VolumeName(strings.TrimPrefix(parsed.Path, "/")) != "" {
-		parsed.Path = parsed.Path[1:]
-	}
-	return filepath.FromSlash(parsed.Path)
+	return path
 }
 
 // ReadFile returns the quads of a file, or fails the test.
