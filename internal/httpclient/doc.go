@@ -1,4 +1,4 @@
-// Package httpclient is the one way by which Sherd reaches other servers.
+// Package httpclient is how Sherd reaches the servers that are its sources.
 //
 // It has two layers. The transport of a [New] client guards each exchange: it
 // limits time, size, rate and parallel requests, retries what may pass, and

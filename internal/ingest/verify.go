@@ -19,7 +19,7 @@ func Verify(ctx context.Context, path string, options rdfio.Options) (int64, err
 		defer file.Close()
 		return file.Len(), file.Verify(ctx)
 	}
-	reader, err := Open(ctx, path, options)
+	reader, err := openText(path, options)
 	if err != nil {
 		return 0, err
 	}

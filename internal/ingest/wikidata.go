@@ -23,16 +23,3 @@ func newEntities(in input, text io.Reader, name string, options rdfio.Options) *
 func (*entities) Prefixes() map[string]string { return wikidata.Prefixes() }
 
 func (e *entities) Skipped() int { return e.skipped }
-
-// skipper returns what counts and reports a malformed line, or nil if such a line
-// is to end the reading.
-func skipper(options rdfio.Options, count *int) func(error) {
-	if !options.SkipErrors {
-		return nil
-	}
-	return func(err error) {
-		if *count++; options.OnSkip != nil {
-			options.OnSkip(err)
-		}
-	}
-}

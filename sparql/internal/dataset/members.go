@@ -14,6 +14,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"github.com/sherd/sherd/datasources"
+	"github.com/sherd/sherd/internal/paging"
 	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/rdf"
 )
@@ -72,6 +73,8 @@ type countKey struct {
 	pattern datasources.Pattern
 }
 
+func weighCount(key countKey, _ int64) uint32 { return uint32(128 + paging.Weigh(key.pattern)) }
+
 // NewMembers takes the members over.
 func NewMembers(list []*Member) *Members {
 	m := &Members{list: list}
@@ -96,9 +99,4 @@ func NewMembers(list []*Member) *Members {
 		}
 	}
 	return m
-}
-
-func weighCount(key countKey, _ int64) uint32 {
-	p := key.pattern
-	return uint32(200 + len(p.Subject.Key()) + len(p.Predicate.Key()) + len(p.Object.Key()) + len(p.Graph.Key()))
 }
