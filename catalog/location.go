@@ -11,6 +11,7 @@ import (
 
 	"github.com/sherd/sherd/config"
 	"github.com/sherd/sherd/internal/httpclient"
+	"github.com/sherd/sherd/internal/iri"
 )
 
 // kinds lists what may stand before the "@" of a source.
@@ -79,8 +80,8 @@ func parseAddress(l location) (location, error) {
 	if l.address == "" {
 		return l, fmt.Errorf("source %q names no file or URL", text)
 	}
-	if u, err := url.Parse(l.address); err == nil && strings.HasPrefix(l.address, "file://") {
-		l.address = filepath.FromSlash(u.Path)
+	if path, ok := iri.ToPath(l.address); ok && strings.HasPrefix(l.address, "file://") {
+		l.address = path
 	}
 	if isURL(l.address) {
 		if _, _, err := parseRemote(l); err != nil {

@@ -140,7 +140,7 @@ func (p *part) open(ctx context.Context, options Options) {
 		}
 	}
 	if p.err = err; err == nil {
-		_ = p.opened.release() // the old catalog still uses it, so nothing is closed
+		_ = p.release() // the old catalog still uses it, so nothing is closed
 		p.opened = &opened{Dataset: d}
 		p.users.add()
 	}

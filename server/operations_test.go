@@ -194,3 +194,8 @@ func TestClientsThatDoNotReadGiveWay(t *testing.T) {
 		t.Errorf("status %d", status)
 	}
 }
+
+func TestASilentServiceIsHeldToTheMemoryLimit(t *testing.T) {
+	s := start(t, server.Options{Limits: &sparql.Limits{Memory: 4 << 20, Timeout: 10 * time.Second}}, numbers("n", 1000))
+	s.get(queryAt("/n/sparql", "ASK { SERVICE SILENT <"+s.URL+"/n> { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i } }")).expect(422, "too much memory")
+}

@@ -125,6 +125,9 @@ type Budget struct {
 // Context returns the query's context, which ends at its time limit.
 func (b *Budget) Context() context.Context { return b.ctx }
 
+// Pool returns the pool of which the budget is a share.
+func (b *Budget) Pool() *Pool { return b.pool }
+
 // Grow notes that the query is about to hold more bytes, until it ends.
 func (b *Budget) Grow(bytes int) error {
 	if err := b.Afford(bytes); err != nil {

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"github.com/sherd/sherd/datasources"
 	"github.com/sherd/sherd/rdf"
 	"github.com/sherd/sherd/sparql/internal/algebra"
+	"github.com/sherd/sherd/sparql/internal/budget"
 	"github.com/sherd/sherd/sparql/syntax"
 )
 
@@ -21,6 +23,8 @@ type Resolver func(ctx context.Context, iri string) (datasources.Querier, error)
 type Service struct {
 	Clause  *algebra.Service
 	Resolve Resolver
+	// Pool is charged for the rows that a silent call holds back.
+	Pool *budget.Pool
 	// Replies counts the replies to all clauses of the query. The blank nodes of
 	// each reply are its own.
 	Replies *atomic.Int64
@@ -61,24 +65,51 @@ func (s *Service) Fetch(ctx context.Context, columns, key algebra.Set, keys [][]
 	}
 }
 
-// call asks one service, and reports whether to go on. A silent call that fails
-// gives the empty solution for each key, so its rows are held back until it ends.
+// call asks one service, and reports whether to go on.
 func (s *Service) call(ctx context.Context, name rdf.Term, columns, key algebra.Set, keys [][]rdf.Term, yield func([]rdf.Term, error) bool) bool {
-	var held [][]rdf.Term
-	for row, err := range s.rows(ctx, name, columns, key, keys) {
-		switch {
-		case err != nil && (!s.Clause.Silent || ctx.Err() != nil):
-			yield(nil, err)
-			return false
-		case err != nil:
-			held = emptySolutions(columns, key, keys)
-		case s.Clause.Silent:
-			held = append(held, row)
-		case !yield(row, nil):
+	rows := s.rows(ctx, name, columns, key, keys)
+	if s.Clause.Silent {
+		rows = s.silenced(ctx, rows, emptySolutions(columns, key, keys))
+	}
+	for row, err := range rows {
+		if !yield(row, err) || err != nil {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(held, func(row []rdf.Term) bool { return !yield(row, nil) })
+	return true
+}
+
+// silenced yields instead if rows fail, so it holds them back until they end.
+func (s *Service) silenced(ctx context.Context, rows Rows, instead [][]rdf.Term) Rows {
+	return func(yield func([]rdf.Term, error) bool) {
+		share, err := s.Pool.AdmitPart(ctx)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		defer share.Close()
+		var held [][]rdf.Term
+		for row, err := range rows {
+			if err != nil && ctx.Err() == nil {
+				held = instead
+				break
+			}
+			size := 48 + 16*len(row)
+			for _, term := range row {
+				size += len(term.Key())
+			}
+			if err := cmp.Or(err, share.Grow(size)); err != nil {
+				yield(nil, err)
+				return
+			}
+			held = append(held, row)
+		}
+		for _, row := range held {
+			if !yield(row, nil) {
+				return
+			}
+		}
+	}
 }
 
 func emptySolutions(columns, key algebra.Set, keys [][]rdf.Term) [][]rdf.Term {

@@ -84,7 +84,7 @@ func (p *planner) prepareService(c *candidate, written []algebra.Node) {
 	if c.unkeyed = leadingService; slices.ContainsFunc(written, func(n algebra.Node) bool { return n.Vars().Possible.Meets(clause.Possible) }) {
 		c.unkeyed = trailingService
 	}
-	feed := &dataset.Service{Clause: clause, Resolve: p.Services, Replies: &p.replies}
+	feed := &dataset.Service{Clause: clause, Resolve: p.Services, Pool: p.Budget.Pool(), Replies: &p.replies}
 	c.after = algebra.SetOf(clause.Name.Var)
 	c.fetch = &Fetch{
 		Feeds: []dataset.Feed{feed}, Vars: clause.Possible, NeedsKey: clause.Name.Var,

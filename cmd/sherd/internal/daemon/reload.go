@@ -46,9 +46,13 @@ func (d *daemon) reloadWhenAsked(ctx context.Context, hangups <-chan os.Signal) 
 func (d *daemon) wait(ctx context.Context, hangups <-chan os.Signal, pause time.Duration) (signalled bool) {
 	watching, stop := context.WithCancel(ctx)
 	defer stop()
-	changed := make(chan error, 1)
+	changed := make(chan struct{})
 	if cat, interval := d.catalog, d.Settings.Watch; interval > 0 {
-		go func() { changed <- cat.WaitForChange(watching, max(interval, pause)) }()
+		go func() {
+			if cat.WaitForChange(watching, max(interval, pause)) == nil {
+				close(changed)
+			}
+		}()
 	}
 	select {
 	case <-hangups:
