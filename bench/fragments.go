@@ -96,7 +96,7 @@ func (b *bench) compareFragments(ctx context.Context, list, ours, overHDT, their
 	defer nginx.Close()
 
 	var rates [5][]float64
-	for range b.repeats(5) {
+	for range b.repeats(7) {
 		for i, server := range []string{ours, theirs, bare.URL, overHDT, nginx.URL} {
 			asked := targets
 			if server == nginx.URL {
@@ -131,7 +131,7 @@ func (b *bench) wrk(ctx context.Context, server string, targets []string) (float
 	if err := os.WriteFile(b.scratch("requests.lua"), []byte(script), 0o600); err != nil {
 		return 0, err
 	}
-	out, err := output(exec.CommandContext(ctx, "wrk", "-t1", "-c32", fmt.Sprintf("-d%ds", b.repeats(3)), "-s", b.scratch("requests.lua"), server))
+	out, err := output(exec.CommandContext(ctx, "wrk", "-t1", "-c32", fmt.Sprintf("-d%ds", b.repeats(2)), "-s", b.scratch("requests.lua"), server))
 	rate := wrkRate.FindSubmatch(out)
 	if rate == nil || strings.Contains(string(out), "Non-2xx") || strings.Contains(string(out), "Socket errors") {
 		return 0, cmp.Or(err, fmt.Errorf("wrk reports failures:\n%s", out))

@@ -138,12 +138,9 @@ type Links struct {
 // Links returns the links of the page that was asked for at pageURL. They keep
 // every other parameter as the client spelled it.
 func (p *Page) Links(pageURL string) Links {
-	links := Links{Fragment: withoutPage(pageURL)}
-	separator := "&"
-	if !strings.Contains(links.Fragment, "?") {
-		separator = "?"
-	}
-	link := func(number int64) string { return links.Fragment + separator + "page=" + strconv.FormatInt(number, 10) }
+	fragment, toPage := fragmentOf(pageURL)
+	links := Links{Fragment: fragment}
+	link := func(number int64) string { return fragment + toPage + strconv.FormatInt(number, 10) }
 	number := p.Offset/p.controls.pageSize + 1
 	links.First = link(1)
 	if number > 1 {
@@ -153,6 +150,15 @@ func (p *Page) Links(pageURL string) Links {
 		links.Next = link(number + 1)
 	}
 	return links
+}
+
+// fragmentOf returns the URL of a page's fragment, and what stands between that and
+// a page's number.
+func fragmentOf(pageURL string) (fragment, toPage string) {
+	if fragment = withoutPage(pageURL); strings.Contains(fragment, "?") {
+		return fragment, "&page="
+	}
+	return fragment, "?page="
 }
 
 func withoutPage(pageURL string) string {

@@ -84,8 +84,11 @@ func ParseQuery(query string) (selector Selector, page int64, err error) {
 // parameters, or -1.
 func cutParameter(pair string) (parameter int, value string) {
 	name, value, _ := strings.Cut(pair, "=")
-	name, _ = url.QueryUnescape(name) // a malformed name is an unknown one
-	return slices.Index(parameters[:], name), value
+	if parameter = slices.Index(parameters[:], name); parameter < 0 {
+		name, _ = url.QueryUnescape(name) // a malformed name is an unknown one
+		parameter = slices.Index(parameters[:], name)
+	}
+	return parameter, value
 }
 
 func parsePage(text string) (int64, error) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/sherd/sherd/fragments/internal/rowtext"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -46,14 +47,12 @@ type templates [len(appendable)][8]atomic.Pointer[template]
 // appendControls appends the controls of a page in one of the appendable syntaxes.
 func (p *Publisher) appendControls(dst []byte, syntax int, page *Page, pageURL string) []byte {
 	// The links differ from the page's URL only by what is safe in an IRI.
-	start := len(dst)
-	if dst = rdf.NewIRI(pageURL).Append(dst); len(dst)-start != len(pageURL)+2 {
-		pageURL = string(dst[start+1 : len(dst)-1])
+	if rowtext.NotInIRI.In([]byte(pageURL)) {
+		pageURL = strings.Trim(rdf.NewIRI(pageURL).String(), "<>")
 	}
-	dst = dst[:start]
-
-	links, shape := page.Links(pageURL), 0
-	for bit, has := range [...]bool{links.Fragment != pageURL, links.Previous != "", links.Next != ""} {
+	fragment, toPage := fragmentOf(pageURL)
+	number, shape := page.Offset/p.pageSize+1, 0
+	for bit, has := range [...]bool{fragment != pageURL, number > 1, page.More} {
 		if has {
 			shape |= 1 << bit
 		}
@@ -63,9 +62,24 @@ func (p *Publisher) appendControls(dst []byte, syntax int, page *Page, pageURL s
 		t = p.newTemplate(syntax, shape)
 		p.templates[syntax][shape].Store(t)
 	}
-	values := [noGap + 1]string{pageURL, links.Fragment, links.First, links.Previous, links.Next, strconv.FormatInt(page.Count, 10)}
+	linkTo := func(number int64) []byte {
+		return strconv.AppendInt(append(append(dst, fragment...), toPage...), number, 10)
+	}
 	for _, part := range *t {
-		dst = append(append(dst, part.text...), values[part.then]...)
+		switch dst = append(dst, part.text...); part.then {
+		case pageGap:
+			dst = append(dst, pageURL...)
+		case fragmentGap:
+			dst = append(dst, fragment...)
+		case firstGap:
+			dst = linkTo(1)
+		case previousGap:
+			dst = linkTo(number - 1)
+		case nextGap:
+			dst = linkTo(number + 1)
+		case countGap:
+			dst = strconv.AppendInt(dst, page.Count, 10)
+		}
 	}
 	return dst
 }

@@ -19,7 +19,7 @@ import (
 // TestAppendedPagesAreTheWrittenOnes holds the quick way to a page's text against
 // the plain one.
 func TestAppendedPagesAreTheWrittenOnes(t *testing.T) {
-	nodes := []rdf.Term{iri("a"), iri("ab"), iri("needs escape>"), iri(strings.Repeat("long", 50)), vocab.Type, rdf.NewBlankNode("b"), rdf.NewIRI(vocab.Hydra + "x")}
+	nodes := []rdf.Term{iri("a"), iri("ab"), iri("needs escape>"), iri(strings.Repeat("long", 50)), vocab.Type, iri("a/longer/path/ab"), iri("a/longer/path/ab>c"), iri("a/longer/path/ab c"), rdf.NewBlankNode("b"), rdf.NewIRI(vocab.Hydra + "x")}
 	objects := append([]rdf.Term{
 		rdf.NewLiteral(""), rdf.NewLiteral("<\"\\\n"), rdf.NewLangLiteral("é", "fr-ca"), rdf.NewTypedLiteral("x", "http://ex.org/a"),
 		rdf.NewTypedLiteral("007", vocab.XSDInteger), rdf.NewTypedLiteral("1 0", vocab.XSDInteger), rdf.NewTypedLiteral("", vocab.XSDInteger),

@@ -127,7 +127,11 @@ func isHost(host string) bool {
 // requestURL returns the URL of r as the client spelled it, but for any
 // characters that an IRI cannot hold.
 func requestURL(origin string, r *http.Request) string {
-	return origin + urlescape.Repair(cmp.Or(r.URL.RawPath, r.URL.EscapedPath())) + queryOf(r)
+	path := urlescape.Repair(cmp.Or(r.URL.RawPath, r.URL.EscapedPath()))
+	if r.URL.RawQuery == "" {
+		return origin + path + queryOf(r)
+	}
+	return origin + path + "?" + urlescape.Repair(r.URL.RawQuery) // one allocation, where queryOf would make two
 }
 
 // queryOf returns the end of the request's URL from its "?", or "".

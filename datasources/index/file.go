@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
+	"runtime"
 	"sync"
 
 	"github.com/sherd/sherd/internal/container"
@@ -148,6 +149,8 @@ func (d dictionary) LowerBound(key string) store.ID {
 	i, _ := d.keys.Search(key)
 	return store.ID(i) + 1
 }
+
+func (d dictionary) Warm(ids []store.ID) { runtime.KeepAlive(d.keys.Warm(ids, 1)) }
 
 func (d dictionary) AppendKey(dst []byte, id store.ID) []byte {
 	return d.keys.Append(dst, int64(id)-1)

@@ -32,13 +32,18 @@ func (s *Set) cut(text string) (plain, rest string) {
 // In reports whether text holds any byte of the set.
 func (s *Set) In(text []byte) bool {
 	var found uint8
-	for ; len(text) >= 8; text = text[8:] {
-		found |= s[text[0]] | s[text[1]] | s[text[2]] | s[text[3]] | s[text[4]] | s[text[5]] | s[text[6]] | s[text[7]]
+	if len(text) < 8 {
+		for _, c := range text {
+			found |= s[c]
+		}
+		return found != 0
 	}
-	for _, c := range text {
-		found |= s[c]
+	// The last eight overlap the others, which spares a loop over what is left.
+	for rest := text; len(rest) > 8; rest = rest[8:] {
+		found |= s[rest[0]] | s[rest[1]] | s[rest[2]] | s[rest[3]] | s[rest[4]] | s[rest[5]] | s[rest[6]] | s[rest[7]]
 	}
-	return found != 0
+	last := (*[8]byte)(text[len(text)-8:])
+	return found|s[last[0]]|s[last[1]]|s[last[2]]|s[last[3]]|s[last[4]]|s[last[5]]|s[last[6]]|s[last[7]] != 0
 }
 
 // Escape appends text to dst, with what escape appends in place of each byte of the set.

@@ -82,6 +82,20 @@ func (l *List) Append(dst []byte, i int64) []byte {
 	return dst
 }
 
+// Warm has the processor fetch the strings at indexes, which are counted from
+// first, all at once. Appending them would wait for each in turn. The result only
+// keeps the loads from being optimised away.
+func (l *List) Warm(indexes []uint64, first uint64) (sum byte) {
+	last := int64(-1)
+	for _, i := range indexes {
+		if bucket := int64(i-first) / bucketLen; bucket != last {
+			at := int(l.offsets.Get(bucket))
+			sum, last = sum+l.data[at]+l.data[min(at+64, len(l.data)-1)], bucket
+		}
+	}
+	return sum
+}
+
 // Search returns the index of the first string that is at least s, or Len, and
 // whether that string is s.
 func (l *List) Search(s string) (int64, bool) {

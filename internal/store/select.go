@@ -113,8 +113,11 @@ func (s *Selection) Read(b *Batch) (columns [4][]ID, n int) {
 	b.scanner.Reset(r.trie, min(r.bound, depth-1), depth-1, r.rows)
 	n = b.scanner.Read(&levels, 0, BatchLen)
 	b.scanner.trie = nil // a pooled batch must not keep a closed file's memory
+	warmer, _ := s.Dictionary.(Warmer)
 	for level := r.bound; level < depth; level++ {
-		columns[r.order.Position(level)] = levels[level][:n]
+		if columns[r.order.Position(level)] = levels[level][:n]; warmer != nil {
+			warmer.Warm(levels[level][:n])
+		}
 	}
 	r.rows.Lo += int64(n)
 	return columns, n

@@ -85,6 +85,12 @@ type Dictionary interface {
 	AppendKey(dst []byte, id ID) []byte
 }
 
+// A Warmer is a Dictionary that gains from knowing the terms to come.
+type Warmer interface {
+	// Warm brings the terms with these IDs near the processor.
+	Warm(ids []ID)
+}
+
 // A SortedDictionary is a Dictionary whose IDs ascend with the terms' keys.
 type SortedDictionary interface {
 	Dictionary

@@ -49,6 +49,10 @@ func escape(s string, keep *[256]bool, repair bool) string {
 			continue
 		}
 		if repair {
+			if c == '%' && i+2 < len(s) && inHex[s[i+1]] && inHex[s[i+2]] {
+				i += 2
+				continue
+			}
 			if n := validLength(s[i:]); n > 0 {
 				i += n - 1
 				continue
@@ -65,12 +69,9 @@ func escape(s string, keep *[256]bool, repair bool) string {
 	return escaped.String()
 }
 
-// validLength returns the length of the percent-escape, or of the non-ASCII
-// character that RFC 3987 allows (ucschar), with which s starts. Else it is 0.
+// validLength returns the length of the non-ASCII character with which s starts,
+// if RFC 3987 allows it (ucschar). Else it is 0.
 func validLength(s string) int {
-	if len(s) > 2 && s[0] == '%' && inHex[s[1]] && inHex[s[2]] {
-		return 3
-	}
 	switch r, size := utf8.DecodeRuneInString(s); {
 	case 0xA0 <= r && r <= 0xD7FF, 0xF900 <= r && r <= 0xFDCF, 0xFDF0 <= r && r <= 0xFFEF,
 		r&0xFFFF <= 0xFFFD && (0x10000 <= r && r < 0xE0000 || 0xE1000 <= r && r < 0xF0000):

@@ -1,7 +1,7 @@
 // Package rowtext writes the rows of a store as RDF, straight from its dictionary.
 //
-// The key of an IRI is its N-Triples form but for the last bracket, so most terms
-// are decoded into their place in the output and never become strings.
+// The key of an IRI or a simple literal is its N-Triples form but for the last byte,
+// so most terms are decoded into their place in the output and never become strings.
 package rowtext
 
 import (
@@ -112,10 +112,13 @@ func (w *writer) moveTo(graph store.ID) {
 	}
 }
 
+// NotInIRI holds the bytes that an IRI must have escaped.
+var NotInIRI = byteset.Of(func(c byte) bool { return !rdfchars.InIRI(rune(c)) })
+
 var (
-	notInIRI   = byteset.Of(func(c byte) bool { return !rdfchars.InIRI(rune(c)) })
-	typeKey    = vocab.Type.Key()
-	integerKey = rdf.NewTypedLiteral("", vocab.XSDInteger).Key()
+	notInString = byteset.Of(func(c byte) bool { return c < 0x20 || c == 0x7f || c == '"' || c == '\\' })
+	typeKey     = vocab.Type.Key()
+	integerKey  = rdf.NewTypedLiteral("", vocab.XSDInteger).Key()
 )
 
 func (w *writer) term(position int, id store.ID) {
@@ -129,12 +132,25 @@ func (w *writer) term(position int, id store.ID) {
 	switch key := w.out[start:]; {
 	case position == store.Predicate && w.Grouped && string(key) == typeKey:
 		w.out = append(w.out[:start], 'a')
-	case key[0] == '<' && !notInIRI.In(key[1:]):
+	case key[0] == '<' && !NotInIRI.In(unseen(key, w.out[written.start:written.end])):
 		w.out = append(w.out, '>')
+	case key[0] == '"' && position == store.Object && !notInString.In(key[1:]):
+		w.out = append(w.out, '"')
 	default:
 		w.out = w.appendOther(w.out[:start], position, rdf.FromKey(string(key)))
 	}
 	w.last[position], written.start, written.end = id, start, len(w.out)
+}
+
+// unseen returns the end of an IRI's key, without most of the start that it shares
+// with the text of the term before. What is in that text needs no escape.
+func unseen(key, before []byte) []byte {
+	seen := 0
+	// The last byte of the text is the closing bracket.
+	for seen+16 < min(len(key), len(before)) && [16]byte(key[seen:]) == [16]byte(before[seen:]) {
+		seen += 16
+	}
+	return key[max(seen, 1):]
 }
 
 // appendOther appends a term whose key is not its text.

@@ -30,7 +30,7 @@ const shutdownGrace = 10 * time.Second
 // data is mapped, so the heap is tiny, and the collector, which runs whenever the
 // heap has doubled, would run every few hundred requests. Raising GOGC instead
 // would multiply the memory of large queries too.
-const heapFloor = 24 << 20
+const heapFloor = 16 << 20
 
 // A Job says what to serve.
 type Job struct {
