@@ -95,7 +95,7 @@ func TestASignalReloadsTheConfiguration(t *testing.T) {
 	o := operate(t, map[string]string{"sherd.yaml": "access-log: access.log\ndatasets: {a: a.nt, gone: gone.nt}", "a.nt": triples(2)})
 	o.expectStatus("/a", 200)
 	o.expectStatus("/gone", 503)
-	if !strings.Contains(o.Said(t), "gone.nt") {
+	if !strings.Contains(o.Said(t), "dataset=gone") || !strings.Contains(o.Said(t), "gone.nt") {
 		t.Error("the broken dataset was not reported")
 	}
 

@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"runtime/debug"
+	"strings"
 
 	"github.com/sherd/sherd/catalog"
 	"github.com/sherd/sherd/config"
@@ -73,9 +74,7 @@ func (d *daemon) load(ctx context.Context, p plan) (err error) {
 		}
 		return err
 	}
-	for _, fault := range next.Faults() {
-		d.log.Error("a source could not be opened", "error", fault)
-	}
+	d.reportFaults(next)
 	d.access.switchTo(file)
 	if p.certificate != nil {
 		d.certificate.Store(p.certificate)
@@ -121,6 +120,23 @@ func (d *daemon) serve(next *catalog.Catalog, options server.Options) (err error
 		debug.FreeOSMemory() // what indexing took would otherwise stay for minutes
 	})
 	return nil
+}
+
+// reportFaults names with each fault the datasets that it leaves without data.
+func (d *daemon) reportFaults(cat *catalog.Catalog) {
+	lost := map[string][]string{}
+	for _, dataset := range cat.Datasets() {
+		if dataset.Err != nil {
+			lost[dataset.Err.Error()] = append(lost[dataset.Err.Error()], dataset.Name)
+		}
+	}
+	for _, fault := range cat.Faults() {
+		if names := lost[fault.Error()]; names != nil {
+			d.log.Error("a dataset could not be opened", "dataset", strings.Join(names, ", "), "error", fault)
+		} else {
+			d.log.Error("a source could not be opened", "error", fault)
+		}
+	}
 }
 
 // failed returns the names of the datasets that are not open.
