@@ -7,7 +7,7 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/sherd/sherd/fragments/internal/rowtext"
+	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -47,7 +47,7 @@ type templates [len(appendable)][8]atomic.Pointer[template]
 // appendControls appends the controls of a page in one of the appendable syntaxes.
 func (p *Publisher) appendControls(dst []byte, syntax int, page *Page, pageURL string) []byte {
 	// The links differ from the page's URL only by what is safe in an IRI.
-	if rowtext.NotInIRI.In([]byte(pageURL)) {
+	if rdfchars.NotInIRI.In([]byte(pageURL)) {
 		pageURL = strings.Trim(rdf.NewIRI(pageURL).String(), "<>")
 	}
 	fragment, toPage := fragmentOf(pageURL)

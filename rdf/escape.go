@@ -3,19 +3,13 @@ package rdf
 import (
 	"strings"
 
-	"github.com/sherd/sherd/internal/byteset"
 	"github.com/sherd/sherd/internal/rdfchars"
 )
 
 const hexDigits = "0123456789ABCDEF"
 
-var (
-	notInString = byteset.Of(func(c byte) bool { return c < 0x20 || c == 0x7f || c == '"' || c == '\\' })
-	notInIRI    = byteset.Of(func(c byte) bool { return !rdfchars.InIRI(rune(c)) })
-)
-
 func appendQuoted(dst []byte, s string) []byte {
-	dst = notInString.Escape(append(dst, '"'), s, func(dst []byte, c byte) []byte {
+	dst = rdfchars.NotInString.Escape(append(dst, '"'), s, func(dst []byte, c byte) []byte {
 		if i := strings.IndexByte("\b\t\n\f\r\"\\", c); i >= 0 {
 			return append(dst, '\\', `btnfr"\`[i])
 		}
@@ -28,7 +22,7 @@ func appendQuoted(dst []byte, s string) []byte {
 // HDT files and remote data, and parsers refuse them even as \u escapes, which
 // would cost a client the whole document.
 func appendIRI(dst []byte, iri string) []byte {
-	dst = notInIRI.Escape(append(dst, '<'), iri, func(dst []byte, c byte) []byte {
+	dst = rdfchars.NotInIRI.Escape(append(dst, '<'), iri, func(dst []byte, c byte) []byte {
 		return append(dst, '%', hexDigits[c>>4], hexDigits[c&15])
 	})
 	return append(dst, '>')

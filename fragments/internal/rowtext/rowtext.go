@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/sherd/sherd/internal/byteset"
 	"github.com/sherd/sherd/internal/rdfchars"
 	"github.com/sherd/sherd/internal/store"
 	"github.com/sherd/sherd/internal/vocab"
@@ -112,13 +111,9 @@ func (w *writer) moveTo(graph store.ID) {
 	}
 }
 
-// NotInIRI holds the bytes that an IRI must have escaped.
-var NotInIRI = byteset.Of(func(c byte) bool { return !rdfchars.InIRI(rune(c)) })
-
 var (
-	notInString = byteset.Of(func(c byte) bool { return c < 0x20 || c == 0x7f || c == '"' || c == '\\' })
-	typeKey     = vocab.Type.Key()
-	integerKey  = rdf.NewTypedLiteral("", vocab.XSDInteger).Key()
+	typeKey    = vocab.Type.Key()
+	integerKey = rdf.NewTypedLiteral("", vocab.XSDInteger).Key()
 )
 
 func (w *writer) term(position int, id store.ID) {
@@ -132,9 +127,9 @@ func (w *writer) term(position int, id store.ID) {
 	switch key := w.out[start:]; {
 	case position == store.Predicate && w.Grouped && string(key) == typeKey:
 		w.out = append(w.out[:start], 'a')
-	case key[0] == '<' && !NotInIRI.In(unseen(key, w.out[written.start:written.end])):
+	case key[0] == '<' && !rdfchars.NotInIRI.In(unseen(key, w.out[written.start:written.end])):
 		w.out = append(w.out, '>')
-	case key[0] == '"' && position == store.Object && !notInString.In(key[1:]):
+	case key[0] == '"' && position == store.Object && !rdfchars.NotInString.In(key[1:]):
 		w.out = append(w.out, '"')
 	default:
 		w.out = w.appendOther(w.out[:start], position, rdf.FromKey(string(key)))

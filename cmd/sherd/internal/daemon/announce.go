@@ -23,7 +23,7 @@ func (d *daemon) announce(l listeners) {
 		reach = "(loopback, so this machine only; --host 0.0.0.0 lets others in)"
 	}
 	if d.Settings.LogFormat == "json" {
-		d.log.Info(strings.TrimSpace("listening "+reach), "url", local+"/", "datasets", len(datasets), "unavailable", len(failed(d.catalog)))
+		d.log.Info(strings.TrimSpace("listening "+reach), "url", local+"/", "datasets", len(datasets), "unavailable", unavailable(d.catalog))
 		return
 	}
 	var text strings.Builder

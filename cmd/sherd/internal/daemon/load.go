@@ -101,7 +101,7 @@ func (d *daemon) serve(next *catalog.Catalog, options server.Options) (err error
 		return err
 	}
 	if d.server == nil {
-		if d.NeedsData && len(failed(next)) == len(next.Datasets()) {
+		if d.NeedsData && unavailable(next) == len(next.Datasets()) {
 			return errors.Join(next.Faults()...)
 		}
 		d.server, err = server.New(next, options)
@@ -139,12 +139,12 @@ func (d *daemon) reportFaults(cat *catalog.Catalog) {
 	}
 }
 
-// failed returns the names of the datasets that are not open.
-func failed(cat *catalog.Catalog) (names []string) {
+// unavailable counts the datasets that are not open.
+func unavailable(cat *catalog.Catalog) (n int) {
 	for _, d := range cat.Datasets() {
 		if d.Err != nil {
-			names = append(names, d.Name)
+			n++
 		}
 	}
-	return names
+	return n
 }

@@ -33,10 +33,10 @@ func (d *daemon) reloadWhenAsked(ctx context.Context, hangups <-chan os.Signal) 
 				pause = retryAfter
 			}
 		case len(d.catalog.Faults()) > 0:
-			d.log.Warn("reloaded; a source that failed keeps its old data, if it has any", "failed", len(d.catalog.Faults()), "unavailable", len(failed(d.catalog)))
+			d.log.Warn("reloaded; a source that failed keeps its old data, if it has any", "failed", len(d.catalog.Faults()), "unavailable", unavailable(d.catalog))
 		default:
 			outcome = "ok"
-			d.log.Info("reloaded", "datasets", len(d.catalog.Datasets()), "unavailable", len(failed(d.catalog)), "took", time.Since(started).Round(time.Millisecond))
+			d.log.Info("reloaded", "datasets", len(d.catalog.Datasets()), "unavailable", unavailable(d.catalog), "took", time.Since(started).Round(time.Millisecond))
 		}
 		d.reloads.WithLabelValues(outcome).Inc()
 	}
