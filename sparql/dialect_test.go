@@ -70,6 +70,12 @@ func TestUnionGraph(t *testing.T) {
 			t.Run(name, func(t *testing.T) { expectAnswer(t, engine, sparql.Request{Query: query, UnionGraph: true}, want...) })
 		}
 	}
+	const all = `SELECT (COUNT(*) AS ?n) FROM <https://sherd.example/sparql#allGraphs> `
+	engine := sparql.New(testOptions, indexOf(t, quads))
+	expectAnswer(t, engine, sparql.Request{Query: all + `{ ?s ?p ?o }`}, "n=3")
+	if _, err := engine.Query(t.Context(), all+`FROM NAMED <http://example.org/g> {}`); err == nil || !strings.Contains(err.Error(), "FROM NAMED") {
+		t.Errorf("beside FROM NAMED: %v", err)
+	}
 	one := sparql.New(testOptions, sparql.UnionGraph(indexOf(t, quads)), indexOf(t, turtle(t, `:g { :x :p :y }`)))
 	expectAnswer(t, one, sparql.Request{Query: `SELECT (COUNT(*) AS ?n) { ?s ?p ?o }`}, "n=3")
 }

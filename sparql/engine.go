@@ -141,6 +141,12 @@ func (e *Engine) start(share *budget.Budget, request Request) (result *Result, e
 	if len(request.DefaultGraphs)+len(request.NamedGraphs) > 0 {
 		from, fromNamed = request.DefaultGraphs, request.NamedGraphs
 	}
+	if slices.Contains(from, vocab.AllGraphs) {
+		if len(fromNamed) > 0 {
+			return nil, fmt.Errorf("FROM <%s> takes in every graph, and cannot be used with FROM NAMED", vocab.AllGraphs)
+		}
+		from, request.UnionGraph = nil, true
+	}
 	translated := algebra.Translate(r.query, r.lenient)
 	if r.dataset, err = e.members.Open(share, translated.Root, from, fromNamed, request.UnionGraph); err != nil {
 		return nil, err

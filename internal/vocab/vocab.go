@@ -6,9 +6,11 @@ import "github.com/sherd/sherd/rdf"
 
 // Namespaces.
 const (
-	RDF   = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-	RDFS  = "http://www.w3.org/2000/01/rdf-schema#"
-	XSD   = "http://www.w3.org/2001/XMLSchema#"
+	RDF  = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+	RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+	XSD  = "http://www.w3.org/2001/XMLSchema#"
+	// Sherd is that of Sherd's own extensions to SPARQL.
+	Sherd = "https://sherd.example/sparql#"
 	OWL   = "http://www.w3.org/2002/07/owl#"
 	SKOS  = "http://www.w3.org/2004/02/skos/core#"
 	Hydra = "http://www.w3.org/ns/hydra/core#"
@@ -47,3 +49,6 @@ func Prefixes() map[string]string {
 		"hydra": Hydra, "void": VoID, "sd": SD, "dcterms": DCT, "foaf": FOAF,
 	}
 }
+
+// AllGraphs stands, in FROM, for the merge of a dataset's default graph and all its named graphs.
+const AllGraphs = Sherd + "allGraphs"
