@@ -23,7 +23,7 @@ import (
 
 var (
 	heldOut   = flag.Bool("held-out", false, "qa: score on a part of each training file that learning does not see, not on the development file")
-	onlySets  = flag.String("sets", "", "qa: only the sets whose names begin with one of these `prefixes`, such as geo,meta")
+	onlySets  = flag.String("sets", "", "qa: only the sets whose names begin with one of these `prefixes`, such as spider,geo,scale")
 	untrained = flag.Bool("untrained", false, "qa: do not learn")
 )
 
@@ -60,14 +60,28 @@ type trial struct {
 	group int
 }
 
-// questions prints a table of its own: accuracy and time, before and after learning.
+func chosen(set string) bool {
+	return slices.ContainsFunc(strings.Split(*onlySets, ","), func(prefix string) bool {
+		return strings.HasPrefix(strings.ToLower(set), strings.ToLower(prefix))
+	})
+}
+
+// questions prints tables of its own: accuracy and time on unseen graphs, and on others before
+// and after learning.
 func (b *bench) questions(ctx context.Context) error {
+	if chosen("Scale") && !b.quick {
+		if err := b.firstQuestion(ctx); err != nil {
+			return fmt.Errorf("scale: %w", err)
+		}
+	}
+	if chosen("Spider") && !*heldOut {
+		if err := b.strangers(ctx); err != nil {
+			return fmt.Errorf("unseen graphs: %w", err)
+		}
+	}
 	fmt.Fprint(b.out, "\n| Set | Questions | Measure | With no training | After learning | Median, 99th percentile | Learning |\n|---|---|---|---|---|---|---|\n")
 	for _, set := range questionSets {
-		chosen := slices.ContainsFunc(strings.Split(*onlySets, ","), func(prefix string) bool {
-			return strings.HasPrefix(strings.ToLower(set.name), strings.ToLower(prefix))
-		})
-		if !chosen || b.quick && !set.small && *onlySets == "" || *heldOut && set.train == "" {
+		if !chosen(set.name) || b.quick && !set.small && *onlySets == "" || *heldOut && set.train == "" {
 			continue
 		}
 		if err := b.questionSet(ctx, set); err != nil {
@@ -177,7 +191,7 @@ func (b *bench) score(ctx context.Context, answerer *qa.Answerer, model *qa.Mode
 		var found []rdf.Term
 		why := fmt.Sprint("not understood: ", result.Unknown)
 		for _, reading := range result.Readings[:min(1, len(result.Readings))] {
-			why = fmt.Sprint(strings.Join(strings.Fields(reading.SPARQL), " "), " ignoring ", reading.Ignored)
+			why = fmt.Sprint(reading.Sentence, " Ignoring ", reading.Ignored)
 			for _, answer := range reading.Answers {
 				found = append(found, answer.Term)
 			}

@@ -23,6 +23,7 @@ import (
 var everyDerived = []func(context.Context, *Dataset) error{
 	func(ctx context.Context, d *Dataset) error { _, err := d.Facts(ctx); return err },
 	func(ctx context.Context, d *Dataset) error { _, err := d.Linker(ctx); return err },
+	func(ctx context.Context, d *Dataset) error { _, err := d.Answerer(ctx); return err },
 	func(ctx context.Context, d *Dataset) error { _, err := d.Vectors(ctx); return err },
 	func(ctx context.Context, d *Dataset) error { _, err := d.Searcher(ctx); return err },
 }

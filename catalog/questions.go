@@ -18,6 +18,6 @@ func (d *Dataset) Answerer(ctx context.Context) (*qa.Answerer, error) {
 		if err != nil {
 			return nil, err
 		}
-		return qa.New(index, linker)
+		return qa.Open(ctx, index, linker)
 	})
 }

@@ -96,7 +96,8 @@ func expectLicences(t *testing.T, program string, files ...string) {
 	for _, file := range files {
 		shipped += sherdtest.ReadFile(t, file)
 	}
-	for _, file := range []string{"LICENSE", "qa/internal/grammar/model.LICENSE", "qa/internal/grammar/internal/lexicon/LICENSE"} {
+	for _, file := range []string{"LICENSE", "qa/internal/grammar/model.LICENSE", "qa/internal/grammar/internal/lexicon/LICENSE",
+		"qa/internal/meaning/vectors.LICENSE", "qa/internal/reader/model.LICENSE"} {
 		if !strings.Contains(shipped, sherdtest.ReadFile(t, filepath.Join("..", file))) {
 			t.Errorf("%q lack the text of %s", files, file)
 		}

@@ -6,18 +6,14 @@ import (
 
 	"github.com/sherd/sherd/facts"
 	"github.com/sherd/sherd/facts/link"
-	"github.com/sherd/sherd/qa/internal/graph"
 	"github.com/sherd/sherd/qa/internal/phrases"
-	"github.com/sherd/sherd/qa/internal/question"
-	"github.com/sherd/sherd/qa/internal/search"
+	"github.com/sherd/sherd/qa/internal/reader"
 	"github.com/sherd/sherd/rdf"
 )
 
 // An Answerer answers questions about one graph. It is safe for concurrent use.
 type Answerer struct {
-	graph  *graph.Graph
-	linker *link.Linker
-	names  *phrases.Lexicon
+	reader *reader.Reader
 	latest atomic.Pointer[binding]
 }
 
@@ -27,19 +23,23 @@ type binding struct {
 	lexicon *phrases.Lexicon
 }
 
-// New surveys the predicates and classes of an index. The linker must be that index's.
-func New(index *facts.Index, linker *link.Linker) (*Answerer, error) {
-	a := &Answerer{linker: linker}
-	err := index.Read(func() error {
-		a.graph = graph.New(index)
-		a.names = phrases.NewLexicon(a.graph)
-		return nil
-	})
+// Open returns the answerer of a fact index, whose linker it needs too. Its own index, of
+// the graph's schema and values, is found or built as the fact index is.
+func Open(ctx context.Context, index *facts.Index, linker *link.Linker) (*Answerer, error) {
+	r, err := reader.Open(ctx, index, linker)
 	if err != nil {
 		return nil, err
 	}
-	return a, nil
+	return &Answerer{reader: r}, nil
 }
+
+// New is [Open] with no way to cancel.
+func New(index *facts.Index, linker *link.Linker) (*Answerer, error) {
+	return Open(context.Background(), index, linker)
+}
+
+// Close releases the answerer, but not its index or its linker. No call on it may be under way.
+func (a *Answerer) Close() error { return a.reader.Close() }
 
 // Options adjusts [Answerer.Ask]. The zero value suits most.
 type Options struct {
@@ -73,11 +73,29 @@ type Reading struct {
 	Total int
 	// Score is the reading's share, from 0 to 1, of the belief in all readings.
 	Score float64
-	// SPARQL has the answers in its one column, or is an ASK query.
+	// Confidence is the estimated chance, from 0 to 1, that the answers are right.
+	Confidence float64
+	// Sure says whether to rely on them. If it is not set, Doubts says why, in whole sentences.
+	Sure   bool
+	Doubts []string
+	// Sentence restates the reading in plain English.
+	Sentence string
+	// Table is set if the answer has several columns, or if its order matters. Answers then
+	// has the distinct values of the first column, in order.
+	Table *Table
+	// SPARQL has the answers or the table as its result, or is an ASK query.
 	SPARQL string
 	Graph  Graph
 	// Ignored lists the words that the reading leaves out or has guessed at.
 	Ignored []string
+}
+
+// A Table is rows of terms. An empty cell is the zero term.
+type Table struct {
+	Columns []string
+	Rows    [][]rdf.Term
+	// Total is the number of rows before [Options.Answers] cut them short.
+	Total int
 }
 
 // An Answer is a term, and the facts of one way to reach it.
@@ -87,31 +105,20 @@ type Answer struct {
 	Evidence []facts.FactID
 }
 
-const (
-	// The facts that may be read to find readings, and then to present each.
-	searchWork, presentWork = 600_000, 300_000
-	mostWithEvidence        = 100
-)
-
-var answering = search.Options{Beam: 24, Margin: 1.5, Lag: 4.5}
-
 // Ask answers a question. For one that is too long, the error is [link.ErrTooLong].
 func (a *Answerer) Ask(ctx context.Context, text string, options Options) (result *Result, err error) {
 	if options.Readings <= 0 {
 		options.Readings = 5
 	}
-	err = a.graph.Index.Read(func() error {
-		q, err := question.Analyse(ctx, text, a.graph, a.linker, a.lexicon(options.Model))
+	err = a.reader.Guard(func() error {
+		s, err := a.reader.Read(ctx, text, a.knowledge(options.Model))
 		if err != nil {
 			return err
 		}
-		w := a.graph.NewWalker(searchWork)
-		s := search.New(q, w, options.Model.ranking())
-		readings, err := s.Run(ctx, answering)
-		if err != nil {
+		if result, err = present(ctx, s, options); err != nil {
 			return err
 		}
-		result = present(s, w, readings, options)
+		q := s.Question
 		if topic := q.Topic(); topic != nil && q.Wh != "whether" && q.Cues == 0 {
 			result.Topic, result.Rest = (*topic.Things)[0], q.Quote(q.Content&^topic.Mask)
 		}
@@ -120,15 +127,19 @@ func (a *Answerer) Ask(ctx context.Context, text string, options Options) (resul
 	return result, err
 }
 
+func (a *Answerer) knowledge(m *Model) reader.Knowledge {
+	return reader.Knowledge{Model: reader.Builtin(), Lexicon: a.lexicon(m), Weights: m.ranking(), Taught: m != nil && m.weights != nil}
+}
+
 // lexicon returns the graph's names with a model's dictionary. Only the latest is
 // kept, since a server has one model.
 func (a *Answerer) lexicon(m *Model) *phrases.Lexicon {
 	if m == nil || len(m.entries) == 0 {
-		return a.names
+		return a.reader.Lexicon
 	}
 	b := a.latest.Load()
 	if b == nil || b.model != m {
-		b = &binding{m, a.names.Extended(a.graph, m.entries)}
+		b = &binding{m, a.reader.Lexicon.Extended(a.reader.Graph, m.entries)}
 		a.latest.Store(b)
 	}
 	return b.lexicon

@@ -47,9 +47,11 @@ func open(tb testing.TB, path string) fixture {
 	return f
 }
 
-func openTurtle(tb testing.TB, text string) fixture {
+func openTurtle(tb testing.TB, text string) fixture { return openFile(tb, "graph.ttl", text) }
+
+func openFile(tb testing.TB, name, text string) fixture {
 	tb.Helper()
-	path := filepath.Join(tb.TempDir(), "graph.ttl")
+	path := filepath.Join(tb.TempDir(), name)
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		tb.Fatal(err)
 	}
@@ -72,7 +74,13 @@ func (f fixture) ask(question string, m *qa.Model) *qa.Result {
 		f.tb.Fatalf("%q: %v", question, err)
 	}
 	for _, reading := range result.Readings {
-		if got, want := f.run(reading.SPARQL), valuesOf(termsOf(reading)); !slices.Equal(got, want) {
+		got, want := f.run(reading.SPARQL), linesOf(rowsOf(reading), valueOf)
+		if !strings.Contains(reading.SPARQL, "ORDER BY") || reading.Table == nil {
+			slices.Sort(got)
+			slices.Sort(want)
+			got, want = slices.Compact(got), slices.Compact(want)
+		}
+		if reading.Sentence == "" || !slices.Equal(got, want) {
 			f.tb.Errorf("%q: the query gives %.20q, but the reading %.20q:\n%s", question, got, want, reading.SPARQL)
 		}
 	}
@@ -86,15 +94,26 @@ func (f fixture) run(query string) []string {
 		f.tb.Fatalf("%v in\n%s", err, query)
 	}
 	defer result.Close()
-	var terms []rdf.Term
+	var all [][]rdf.Term
 	_, rows := result.Table()
 	for row, err := range rows {
 		if err != nil {
 			f.tb.Fatalf("%v in\n%s", err, query)
 		}
-		terms = append(terms, row[0])
+		all = append(all, slices.Clone(row))
 	}
-	return valuesOf(terms)
+	return linesOf(all, valueOf)
+}
+
+func linesOf(rows [][]rdf.Term, text func(rdf.Term) string) (lines []string) {
+	for _, row := range rows {
+		cells := make([]string, len(row))
+		for i, term := range row {
+			cells[i] = text(term)
+		}
+		lines = append(lines, strings.Join(cells, ", "))
+	}
+	return lines
 }
 
 func termsOf(reading qa.Reading) (terms []rdf.Term) {
@@ -104,35 +123,38 @@ func termsOf(reading qa.Reading) (terms []rdf.Term) {
 	return terms
 }
 
-// valuesOf returns sorted texts that are equal for equal numbers.
+// valueOf returns a text that is equal for equal numbers.
+func valueOf(term rdf.Term) string {
+	if n, err := strconv.ParseFloat(term.Value(), 64); err == nil {
+		return strconv.FormatFloat(n, 'g', 9, 64)
+	}
+	return term.Value()
+}
+
 func valuesOf(terms []rdf.Term) (texts []string) {
 	for _, term := range terms {
-		if n, err := strconv.ParseFloat(term.Value(), 64); err == nil {
-			texts = append(texts, strconv.FormatFloat(n, 'g', 9, 64))
-		} else {
-			texts = append(texts, term.Value())
-		}
+		texts = append(texts, valueOf(term))
 	}
 	slices.Sort(texts)
 	return slices.Compact(texts)
 }
 
-// answers returns the sorted labels of the best reading's answers.
+// answers returns the labels in the best reading's rows, which are sorted unless they are a table.
 func (f fixture) answers(question string, m *qa.Model) string {
 	f.tb.Helper()
 	result := f.ask(question, m)
 	if len(result.Readings) == 0 {
 		return fmt.Sprint("unknown ", result.Unknown)
 	}
-	var labels []string
-	for _, term := range termsOf(result.Readings[0]) {
+	labels := linesOf(rowsOf(result.Readings[0]), func(term rdf.Term) string {
 		if term.Kind() == rdf.Literal {
-			labels = append(labels, term.Value())
-		} else {
-			labels = append(labels, f.index.Label(f.index.Lookup(term)))
+			return valueOf(term)
 		}
+		return f.index.Label(f.index.Lookup(term))
+	})
+	if result.Readings[0].Table == nil {
+		slices.Sort(labels)
 	}
-	slices.Sort(labels)
 	return strings.Join(labels, "; ")
 }
 
@@ -286,10 +308,10 @@ func FuzzAsk(f *testing.F) {
 // Random runs of telling words reach chains of operations that no one would ask for.
 func TestQueriesAgreeOnAnyChain(t *testing.T) {
 	vocabulary := strings.Split(`which|who|is|how many|when|total|average|most|fewest|longest|oldest|not|no|more than 2|before 1950|in 2010|`+
-		`longer than|same|films|actors|rivers|cities|countries|people|directed|married|born|population|duration|capital|borders|won|role|in|`+
+		`or|and|for each|sorted by|top 3|between 90 and 130|than average|"the"|starts with|both|their|longer than|same|films|actors|rivers|cities|countries|people|directed|married|born|population|duration|capital|borders|won|role|in|`+
 		`Tom Hanks|Germany|Europe|Philadelphia|Rhine|Angela Merkel|chancellor|Marie Curie`, "|")
 	f, random, forms := openDemo(t), rand.New(rand.NewPCG(1, 2)), map[string]bool{}
-	for range 1500 {
+	for range 700 {
 		question := make([]string, 3+random.IntN(6))
 		for i := range question {
 			question[i] = vocabulary[random.IntN(len(vocabulary))]

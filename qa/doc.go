@@ -1,11 +1,12 @@
-// Package qa answers questions in plain English over any graph. Its method is that
-// of gAnswer (Zou et al., SIGMOD 2014): keep every reading, and let the data choose.
+// Package qa answers questions in plain English over any graph, and says when it is
+// unsure. As in gAnswer (Zou et al., SIGMOD 2014), it keeps every reading and lets the
+// data have its say.
 //
 // An [Answerer] reads one fact index. [Answerer.Ask] returns the best readings of a
-// question, each with its answers, their evidence, its semantic query graph and a
-// SPARQL query that has the same result. The work for a question is bounded.
+// question. Each has its answers or its table, their evidence, a sentence that restates
+// it, a SPARQL query with the same result, and the chance that it is right.
 //
-// With no [Model], words are matched to the graph's own names for its predicates
-// and classes. A Model adds a dictionary of paraphrases and weights for ranking.
-// Both are learned from examples, and are text that a person can edit.
+// With no [Model], a built-in one that knows no particular graph matches words to the
+// graph's own names and values. A Model adds a dictionary of paraphrases and weights
+// for one dataset. Both are learned from examples, and are text that a person can edit.
 package qa

@@ -51,7 +51,7 @@ const ofSuperset, ofNear = 0.3, 0.05
 func (g gold) reward(n *query.Node, partial bool) float64 {
 	const near = 0.8 // as F1
 	if n.Ended() {
-		if len(g.terms) == 1 && (g.terms[0] == totalOf(n) || n.Kind != query.Exists && g.hasNumber(n.Total)) {
+		if len(g.terms) == 1 && (g.terms[0] == n.Literal() || n.Kind != query.Exists && g.hasNumber(n.Total)) {
 			return 1
 		}
 		return 0
@@ -65,6 +65,20 @@ func (g gold) reward(n *query.Node, partial bool) float64 {
 		return ofNear
 	}
 	return 0
+}
+
+// isFirstColumn reports whether some rows begin with just the answers or, where those are
+// partial, with one of them.
+func (g gold) isFirstColumn(rows [][]rdf.Term, partial bool) bool {
+	right, wrong := map[rdf.Term]bool{}, false
+	for _, row := range rows {
+		if value := graph.Parse(row[0]); slices.Contains(g.terms, row[0]) || value.Kind == graph.Number && g.hasNumber(value.Size) {
+			right[row[0]] = true
+		} else {
+			wrong = true
+		}
+	}
+	return !wrong && len(right) >= len(g.terms) || partial && len(right) > 0
 }
 
 func closeTo(a, b float64) bool { return math.Abs(a-b) <= 1e-6*max(math.Abs(a), math.Abs(b)) }

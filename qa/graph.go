@@ -53,7 +53,7 @@ type drawing struct {
 	at int // the vertex that the moves have reached
 }
 
-func describe(s *search.Search, r *search.Reading) Graph {
+func describeChain(s *search.Search, r *search.Reading) Graph {
 	d := drawing{Graph: Graph{Form: "list"}, Search: s}
 	for _, step := range r.Chain() {
 		d.draw(step)

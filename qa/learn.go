@@ -12,7 +12,7 @@ import (
 	"github.com/sherd/sherd/internal/sample"
 	"github.com/sherd/sherd/qa/internal/linear"
 	"github.com/sherd/sherd/qa/internal/phrases"
-	"github.com/sherd/sherd/qa/internal/question"
+	"github.com/sherd/sherd/qa/internal/reader"
 	"github.com/sherd/sherd/qa/internal/search"
 	"github.com/sherd/sherd/rdf"
 )
@@ -27,7 +27,7 @@ type Example struct {
 type Progress struct {
 	Round, Rounds int
 	// Examples is the number that were searched. Reached counts those for which some
-	// reading had the answers, and Right those for which the best one had them.
+	// chain had the answers, and Right those for which the best one had them.
 	Examples, Reached, Right int
 }
 
@@ -40,15 +40,16 @@ const mostExamples = 3000
 type round struct {
 	examples int
 	search.Options
-	// mine is set if the dictionary is mined in place of a fit.
-	mine bool
+	// mine is set if the dictionary is mined after the fit. judge is set if the round holds some
+	// examples back, on which the judgement of finished readings is then adjusted.
+	mine, judge bool
 }
 
 var rounds = []round{
-	{300, search.Options{Beam: 40, Margin: 7, Lag: 7}, false},
-	{800, search.Options{Beam: 24, Margin: 5, Lag: 6}, true},
-	{1200, search.Options{Beam: 20, Margin: 4, Lag: 5.5}, false},
-	{mostExamples, search.Options{Beam: 20, Margin: 4, Lag: 5.5}, false},
+	{300, search.Options{Beam: 40, Margin: 7, Lag: 7}, false, false},
+	{800, search.Options{Beam: 24, Margin: 5, Lag: 6}, true, false},
+	{1600, search.Options{Beam: 20, Margin: 4, Lag: 5.5}, false, true},
+	{mostExamples, search.Options{Beam: 20, Margin: 4, Lag: 5.5}, false, false},
 }
 
 // LearnQuestions returns a model with new weights, and with the paraphrases that
@@ -60,9 +61,11 @@ func (a *Answerer) LearnQuestions(ctx context.Context, m *Model, examples []Exam
 	m.weights = nil
 	// Where no question lists two answers, each may list only one of several.
 	partial := !slices.ContainsFunc(examples, func(e Example) bool { return len(e.Answers) != 1 })
+	prior := search.DefaultWeights()
 	for i, r := range rounds {
+		taught, held := r.split(sample.Evenly(examples, r.examples))
 		l := lesson{Answerer: a, model: m, options: r.Options, partial: partial, mining: r.mine}
-		outcomes, err := l.attemptAll(ctx, sample.Evenly(examples, r.examples))
+		outcomes, err := attemptAll(ctx, a, taught, l.attempt)
 		if err != nil {
 			return nil, err
 		}
@@ -76,21 +79,68 @@ func (a *Answerer) LearnQuestions(ctx context.Context, m *Model, examples []Exam
 				report.Right++
 			}
 		}
-		if report.Reached = len(candidates); report.Reached == 0 {
-			return nil, errors.New("no reading of any question has its answers; check that they are terms of this dataset")
-		}
-		m = m.clone()
-		if m.weights, err = l.trainer.Fit(ctx, search.DefaultWeights(), candidates); err != nil {
+		m, report.Reached = m.clone(), len(candidates)
+		if m.weights, err = l.trainer.Fit(ctx, prior, candidates); err != nil {
 			return nil, err
 		}
 		if r.mine {
 			m.entries = phrases.Merge(m.entries, a.mineOutcomes(outcomes))
+		}
+		if r.judge {
+			var reached int
+			if prior, reached, err = a.adjustJudge(ctx, m, held, partial); err != nil {
+				return nil, err
+			} else if reached+report.Reached == 0 {
+				return nil, errors.New("no reading of any question has its answers; check that they are terms of this dataset")
+			}
 		}
 		if progress != nil {
 			progress(report)
 		}
 	}
 	return m, nil
+}
+
+// split holds back every fourth example, if the round needs some and there are enough.
+func (r round) split(examples []Example) (taught, held []Example) {
+	const few = 40
+	if !r.judge {
+		return examples, nil
+	} else if len(examples) < few {
+		return examples, examples
+	}
+	for i, e := range examples {
+		if i%4 == 0 {
+			held = append(held, e)
+		} else {
+			taught = append(taught, e)
+		}
+	}
+	return taught, held
+}
+
+// adjustJudge returns the default weights with those that adjust the built-in judgement to some
+// examples, and how many of these have a right reading.
+func (a *Answerer) adjustJudge(ctx context.Context, m *Model, examples []Example, partial bool) (weights *linear.Weights, reached int, err error) {
+	var trainer linear.Trainer
+	lessons, err := attemptAll(ctx, a, examples, func(ctx context.Context, e Example) ([2][][]linear.Candidate, error) {
+		s, err := a.reader.Read(ctx, e.Question, a.knowledge(m))
+		if err != nil {
+			return [2][][]linear.Candidate{}, err
+		}
+		g := newGold(s.Walker, e.Answers)
+		right := func(c *reader.Candidate) bool { return g.isFirstColumn(c.Table.Rows, partial) }
+		return [2][][]linear.Candidate{s.Lesson(reader.Rank, right, &trainer, s.Adjustments), s.Lesson(reader.Sure, right, &trainer, s.Adjustments)}, nil
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	var all [][]linear.Candidate
+	for _, l := range lessons {
+		all, reached = append(append(all, l[0]...), l[1]...), reached+len(l[0])
+	}
+	weights, err = trainer.Fit(ctx, search.DefaultWeights(), all)
+	return weights, reached, err
 }
 
 // A lesson is one round's search of the examples.
@@ -110,14 +160,17 @@ type outcome struct {
 	splits     []split
 }
 
-func (l *lesson) attemptAll(ctx context.Context, examples []Example) ([]outcome, error) {
-	outcomes := make([]outcome, len(examples))
+// attemptAll tries every example, on all cores. One that is too long teaches nothing, but the others may.
+func attemptAll[T any](ctx context.Context, a *Answerer, examples []Example, attempt func(context.Context, Example) (T, error)) ([]T, error) {
+	outcomes := make([]T, len(examples))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, e := range examples {
 		group.Go(func() error {
-			return l.graph.Index.Read(func() (err error) {
-				outcomes[i], err = l.attempt(ctx, e)
+			return a.reader.Guard(func() (err error) {
+				if outcomes[i], err = attempt(ctx, e); errors.Is(err, link.ErrTooLong) {
+					return nil
+				}
 				return err
 			})
 		})
@@ -126,13 +179,11 @@ func (l *lesson) attemptAll(ctx context.Context, examples []Example) ([]outcome,
 }
 
 func (l *lesson) attempt(ctx context.Context, e Example) (o outcome, err error) {
-	q, err := question.Analyse(ctx, e.Question, l.graph, l.linker, l.lexicon(l.model))
-	if errors.Is(err, link.ErrTooLong) {
-		return o, nil // it teaches nothing, but the others may
-	} else if err != nil {
+	q, err := l.reader.Analyse(ctx, e.Question, l.lexicon(l.model))
+	if err != nil {
 		return o, err
 	}
-	w := l.graph.NewWalker(searchWork / 8)
+	w := l.reader.NewWalker(reader.SearchWork / 8)
 	s := search.New(q, w, l.model.ranking())
 	readings, err := s.Run(ctx, l.options)
 	if err != nil {
@@ -150,7 +201,7 @@ func (l *lesson) attempt(ctx context.Context, e Example) (o outcome, err error) 
 	}
 	if best >= 0 {
 		if o.candidates = l.candidates(s, readings, rewards); l.mining && rewards[best] > ofNear {
-			o.uses = usesOf(l.graph, s, readings[best])
+			o.uses = usesOf(l.reader.Graph, s, readings[best])
 		}
 	}
 	return o, nil

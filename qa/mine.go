@@ -25,7 +25,7 @@ type Paraphrase struct {
 func (a *Answerer) LearnPhrases(ctx context.Context, m *Model, examples []Paraphrase, least int) (*Model, error) {
 	const mostPairs = 200
 	var miner phrases.Miner
-	index, seen, pairs := a.graph.Index, map[Paraphrase]bool{}, map[string]int{}
+	index, seen, pairs := a.reader.Index, map[Paraphrase]bool{}, map[string]int{}
 	err := index.Read(func() error {
 		for _, e := range examples {
 			e.Phrase = words.Key(e.Phrase)
@@ -37,7 +37,7 @@ func (a *Answerer) LearnPhrases(ctx context.Context, m *Model, examples []Paraph
 			}
 			seen[e] = true
 			pairs[e.Phrase]++
-			miner.Add(e.Phrase, phrases.Paths(a.graph, from, to)...)
+			miner.Add(e.Phrase, phrases.Paths(a.reader.Graph, from, to)...)
 		}
 		return nil
 	})

@@ -36,6 +36,11 @@ func TestAsk(t *testing.T) {
 	if rows, _ := s.get(asking("/demo/sparql", r.SPARQL)).solutions(); len(rows) != 1 {
 		t.Errorf("the endpoint gives %v for\n%s", rows, r.SPARQL)
 	}
+	r = ask("List the rivers with their lengths, longest first.")
+	if rows, _ := s.get(asking("/demo/sparql", r.SPARQL)).solutions(); r.Table == nil || len(rows) != len(r.Table.Rows) ||
+		r.Table.Rows[0][0].Label != "Danube" || r.Table.Rows[0][1].Value != "2850" || r.Answers[0].Term.Label != "Danube" || r.Confidence <= 0 {
+		t.Errorf("a table: got %+v, and %d rows from the endpoint", r, len(rows))
+	}
 	if r := ask("Who is the zorblax of Tom Hanks?"); r.Answers == nil || len(r.Answers) > 0 || !strings.Contains(r.Message, `"zorblax"`) {
 		t.Errorf("not understood: got %+v", r)
 	}

@@ -471,11 +471,23 @@ components:
         sentences: {type: array, items: {type: string}}
     Reading:
       type: object
-      required: [answers, total, score, sparql]
+      required: [answers, total, score, confidence, sure, sparql]
       properties:
         answers: {type: array, items: {$ref: '#/components/schemas/Answer'}}
         total: {type: integer}
         score: {type: number}
+        confidence: {type: number, description: 'The estimated chance, from 0 to 1, that the answers are right'}
+        sure: {type: boolean, description: Whether to rely on them}
+        doubts: {type: array, items: {type: string}, description: Why a reading is not sure}
+        sentence: {type: string, description: The reading in plain English}
+        table:
+          type: object
+          description: Only if the answer has several columns, or its order matters
+          required: [columns, rows, total]
+          properties:
+            columns: {type: array, items: {type: string}}
+            rows: {type: array, items: {type: array, items: {type: object, nullable: true, description: 'A term, or null for an empty cell'}}}
+            total: {type: integer}
         sparql: {type: string}
         reading: {type: object, nullable: true, description: The query graph}
         ignored: {type: array, items: {type: string}}

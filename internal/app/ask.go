@@ -68,7 +68,7 @@ func ask(ctx context.Context, view *View, answerer *qa.Answerer, m *model.Model,
 
 func (r *AskAnswer) message() string {
 	switch {
-	case len(r.Answers) > 0:
+	case len(r.Answers) > 0 || r.Table != nil && r.Table.Total > 0:
 		return ""
 	case r.Reading != nil:
 		return "No answer: nothing in the data matches the question."
@@ -115,10 +115,23 @@ func (r *AskAnswer) approximate(ctx context.Context, view *View, m *model.Model,
 func interpret(view *View, reading qa.Reading, most int) Interpretation {
 	in := Interpretation{
 		Answers: []Answer{}, Total: reading.Total, Score: Rounded(reading.Score), SPARQL: reading.SPARQL,
+		Confidence: Rounded(reading.Confidence), Sure: reading.Sure, Doubts: reading.Doubts, Sentence: reading.Sentence,
 		Reading: &Graph{Form: reading.Graph.Form, Edges: []Edge{}}, Ignored: append([]string{}, reading.Ignored...),
 	}
 	for _, a := range reading.Answers[:min(len(reading.Answers), most)] {
 		in.Answers = append(in.Answers, Answer{Term: view.Labelled(a.Term), Score: in.Score, Evidence: view.Facts(a.Evidence)})
+	}
+	if t := reading.Table; t != nil {
+		in.Table = &Table{Columns: t.Columns, Rows: [][]*Term{}, Total: t.Total}
+		for _, row := range t.Rows[:min(len(t.Rows), most)] {
+			cells := make([]*Term, len(row))
+			for i, term := range row {
+				if !term.IsZero() {
+					cells[i] = new(view.Labelled(term))
+				}
+			}
+			in.Table.Rows = append(in.Table.Rows, cells)
+		}
 	}
 	for _, v := range reading.Graph.Vertices {
 		shown := Vertex{Variable: v.Variable, Words: v.Words, Condition: v.Condition, Answer: v.Answer}

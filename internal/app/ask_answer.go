@@ -18,11 +18,28 @@ type Interpretation struct {
 	// Total is the number of answers, of which Answers may hold only the first.
 	Total int `json:"total"`
 	// Score is the reading's share, from 0 to 1, of the belief in all readings.
-	Score   float64 `json:"score"`
-	SPARQL  string  `json:"sparql"`
-	Reading *Graph  `json:"reading"`
+	Score float64 `json:"score"`
+	// Confidence is the estimated chance that the answers are right. It is 0 without a reading.
+	Confidence float64 `json:"confidence"`
+	// Sure says whether to rely on them. If a reading is not sure, Doubts says why.
+	Sure   bool     `json:"sure"`
+	Doubts []string `json:"doubts,omitempty"`
+	// Sentence restates the reading in plain English.
+	Sentence string `json:"sentence,omitempty"`
+	// Table is set if the answer has several columns, or its order matters.
+	Table   *Table `json:"table,omitempty"`
+	SPARQL  string `json:"sparql"`
+	Reading *Graph `json:"reading"`
 	// Ignored lists the question's words that the reading makes no use of.
 	Ignored []string `json:"ignored"`
+}
+
+// A Table is an answer as rows, in which an empty cell is nil.
+type Table struct {
+	Columns []string  `json:"columns"`
+	Rows    [][]*Term `json:"rows"`
+	// Total is the number of rows, of which Rows may hold only the first.
+	Total int `json:"total"`
 }
 
 // An Answer is a term, and the facts that lead to it.

@@ -5,25 +5,25 @@ import "github.com/sherd/sherd/facts"
 // IsA reports whether an item is an instance of a class or of a subclass.
 func (w *Walker) IsA(item, class facts.Item) (is bool) {
 	for _, predicate := range w.Typing {
-		w.Others(item, Step{Predicate: predicate}, func(own facts.Item) { is = is || w.ancestors(own).Has(class) })
+		w.Others(item, Step{Predicate: predicate}, func(own facts.Item) { is = is || w.Ancestors(own).Has(class) })
 	}
 	return is
 }
 
-// ancestors returns a class with its superclasses. They are kept between
+// Ancestors returns a class with its superclasses. They are kept between
 // questions, and so count for no question's work.
-func (g *Graph) ancestors(class facts.Item) Set {
+func (g *Graph) Ancestors(class facts.Item) Set {
 	const mostWork = 20_000
 	if known, ok := g.lineages.Load(class); ok {
 		return known.(Set) //nolint:forcetypeassert // nothing else is stored
 	}
-	all := (&Walker{Graph: g, Limit: mostWork}).closure(class, false)
+	all := (&Walker{Graph: g, Limit: mostWork}).Closure(class, false)
 	g.lineages.Store(class, all)
 	return all
 }
 
-// closure returns a class with all its superclasses, or all its subclasses.
-func (w *Walker) closure(class facts.Item, down bool) Set {
+// Closure returns a class with all its superclasses, or all its subclasses.
+func (w *Walker) Closure(class facts.Item, down bool) Set {
 	all, seen := []facts.Item{class}, map[facts.Item]bool{class: true}
 	for i := 0; i < len(all); i++ {
 		for _, predicate := range w.Subclass {
@@ -55,7 +55,7 @@ func (g *Graph) extentOf(class facts.Item) extent {
 	}
 	w := g.NewWalker(mostWork)
 	var all []facts.Item
-	classes := w.closure(class, true)
+	classes := w.Closure(class, true)
 	for _, predicate := range w.Typing {
 		all = append(all, w.Follow(classes, Step{predicate, true})...)
 	}

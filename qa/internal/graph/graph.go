@@ -3,22 +3,26 @@
 package graph
 
 import (
-	"slices"
-	"strings"
+	"cmp"
+	"fmt"
 	"sync"
 
 	"github.com/sherd/sherd/facts"
-	"github.com/sherd/sherd/internal/text/words"
+	"github.com/sherd/sherd/qa/internal/stored"
+	"github.com/sherd/sherd/qa/internal/units"
 )
 
 // A Step follows a predicate, from subject to object unless it is Inverse.
 type Step struct {
 	Predicate facts.Item
-	Inverse   bool
+	Inverse   bool `json:",omitempty"`
 }
 
 // Reverse returns the step that leads back.
 func (s Step) Reverse() Step { return Step{s.Predicate, !s.Inverse} }
+
+// Compare orders steps by predicate, and then forwards before backwards.
+func (s Step) Compare(other Step) int { return cmp.Compare(s.key(), other.key()) }
 
 func (s Step) key() uint64 {
 	if s.Inverse {
@@ -41,6 +45,23 @@ type Predicate struct {
 	Nests bool
 	// Years is set if its name says that its values are years.
 	Years bool
+	// Unit is the one that the graph states for its numbers, and Scale the thousands or
+	// millions in which it says that they are counted, or 0.
+	Unit  units.Unit
+	Scale float64
+}
+
+// Amount returns a number from a question as the predicate's values would have it.
+// It reports false if the number has a unit that it cannot convert.
+func (p Predicate) Amount(number float64, unit units.Unit, scaled bool) (amount float64, ok bool) {
+	if scaled && p.Scale != 0 {
+		number /= p.Scale
+	}
+	if unit == (units.Unit{}) {
+		return number, true
+	}
+	number, ok = units.Convert(number, unit, p.Unit)
+	return Rounded(number), ok
 }
 
 // A Graph is safe for concurrent use.
@@ -50,9 +71,8 @@ type Graph struct {
 	// Typing and Subclass list the predicates that lead to a class from its
 	// instances and from its subclasses.
 	Typing, Subclass []facts.Item
-	// Classes lists the items that have instances or subclasses, in ascending order.
-	Classes []facts.Item
 
+	table    *stored.Table
 	lineages sync.Map // from a class to the Set of its ancestors
 
 	mu        sync.Mutex
@@ -62,65 +82,29 @@ type Graph struct {
 	instances int // in all extents
 }
 
-// New surveys an index. Call it within [facts.Index.Read].
-func New(index *facts.Index) *Graph {
-	g := &Graph{Index: index, Predicates: map[facts.Item]Predicate{}, hubs: map[facts.Item][]Edge{}, extents: map[facts.Item]extent{}}
-	for item := facts.Item(1); item <= index.LastNode(); item++ {
-		if index.IsPredicate(item) {
-			g.survey(item)
-		} else if index.IsClass(item) {
-			g.Classes = append(g.Classes, item)
-		}
-	}
-	for _, predicate := range g.Subclass {
-		for id := range index.Facts(predicate, 0).All() {
-			if f := index.Fact(id); f.Predicate == predicate && index.IsEntity(f.Object) {
-				g.Classes = append(g.Classes, f.Object)
-			}
-		}
-	}
-	g.Classes = NewSet(g.Classes)
+func newGraph(index *facts.Index, table *stored.Table) *Graph {
+	return &Graph{Index: index, table: table, Predicates: map[facts.Item]Predicate{}, hubs: map[facts.Item][]Edge{}, extents: map[facts.Item]extent{}}
+}
+
+// findings is the part of a Graph that is stored.
+type findings struct {
+	Predicates       map[facts.Item]Predicate
+	Typing, Subclass []facts.Item
+}
+
+// Load returns the graph that [Survey] has written. Call it within [facts.Index.Read].
+func Load(index *facts.Index, table *stored.Table) *Graph {
+	g := newGraph(index, table)
+	f, _ := stored.First[findings](table, stored.Predicates, "")
+	g.Predicates, g.Typing, g.Subclass = f.Predicates, f.Typing, f.Subclass
 	return g
 }
 
-func (g *Graph) survey(item facts.Item) {
-	const sample = 48
-	p := Predicate{IRI: g.Index.Predicate(item).Direct.Value()}
-	var kinds [Text + 1]int
-	var main, typing int
-	list := g.Index.Facts(item, 0)
-	for i, n := int64(0), min(list.Len(), sample); i < n; i++ {
-		f := g.Index.Fact(list.At(i * list.Len() / n))
-		if f.Predicate == item {
-			main++
-			kinds[g.ValueOf(f.Object).Kind]++
-			if slices.Contains(g.Index.Types(f.Subject), f.Object) {
-				typing++
-			}
-		}
-		for _, q := range f.Qualifiers {
-			if q.Predicate == item {
-				kinds[g.ValueOf(q.Object).Kind]++
-			}
-		}
+// IsClass reports whether an item has instances or subclasses.
+func (g *Graph) IsClass(item facts.Item) bool {
+	if g.Index.IsClass(item) {
+		return true
 	}
-	p.Range = Kind(slices.Index(kinds[:], slices.Max(kinds[:])))
-	if p.Typing = typing*10 > main*9; p.Typing {
-		g.Typing = append(g.Typing, item)
-	}
-	name := g.Index.Label(item, "en")
-	if key := words.Key(name); key == "subclass of" || key == "sub class of" {
-		g.Subclass = append(g.Subclass, item)
-	}
-	p.Nests = p.Range == Entity && slices.ContainsFunc([]string{"located in ", "part of ", "is part of ", "contained in "},
-		func(start string) bool { return strings.HasPrefix(words.Key(name)+" ", start) })
-	for _, word := range words.Tokens(name) {
-		p.Starts = p.Starts || slices.Contains([]string{"start", "begin", "since", "from"}, word.Text)
-		p.Years = p.Years || word.Text == "year"
-		p.Ends = p.Ends || slices.Contains([]string{"end", "until"}, word.Text)
-	}
-	g.Predicates[item] = p
+	_, found := stored.First[bool](g.table, stored.Superclass, fmt.Sprint(item))
+	return found
 }
-
-// IsClass reports whether an item is one of the Classes.
-func (g *Graph) IsClass(item facts.Item) bool { return Set(g.Classes).Has(item) }

@@ -61,3 +61,10 @@ func Parse(term rdf.Term) Value {
 	}
 	return Value{Kind: Text}
 }
+
+// Rounded returns a number to fourteen digits, which hides the error of working
+// with decimals in binary.
+func Rounded(number float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(number, 'g', 14, 64), 64)
+	return rounded
+}

@@ -188,7 +188,7 @@ func (w *Walker) Exits(set Set) []Exit {
 			exits, edges = append(exits, Exit{Step: Step{edges[0].Predicate, true}, Qualified: qualified}), edges[end:]
 		}
 	}
-	slices.SortFunc(exits, func(a, b Exit) int { return cmp.Compare(a.key(), b.key()) })
+	slices.SortFunc(exits, func(a, b Exit) int { return a.Compare(b.Step) })
 	merged := exits[:0]
 	for _, e := range exits {
 		if len(merged) == 0 || merged[len(merged)-1].Step != e.Step {

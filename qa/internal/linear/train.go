@@ -24,6 +24,9 @@ type Candidate struct {
 
 // A Trainer fits weights to examples.
 type Trainer struct {
+	// Plenty says that the examples are many for their features, which are then fitted more closely.
+	Plenty bool
+
 	mu    sync.Mutex
 	ids   map[uint64]int32
 	names []Name
@@ -67,6 +70,10 @@ func (t *Trainer) Fit(ctx context.Context, prior *Weights, examples [][]Candidat
 	weights, squares := slices.Clone(start), make([]float64, len(start))
 	g := gradient{values: make([]float64, len(start)), seen: make([]bool, len(start))}
 	random := rand.New(rand.NewPCG(1, 2)) //nolint:gosec // only the order of the examples
+	epochs, pull := epochs, pull
+	if t.Plenty {
+		epochs, pull = 3*epochs, pull/8
+	}
 	for range epochs {
 		if err := ctx.Err(); err != nil {
 			return nil, err

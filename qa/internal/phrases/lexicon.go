@@ -4,11 +4,13 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/sherd/sherd/facts"
 	"github.com/sherd/sherd/internal/text/words"
 	"github.com/sherd/sherd/qa/internal/grammar"
 	"github.com/sherd/sherd/qa/internal/graph"
+	"github.com/sherd/sherd/qa/internal/stored"
 	"github.com/sherd/sherd/rdf"
 )
 
@@ -16,23 +18,38 @@ import (
 type Sense struct {
 	// Content has the keys of each content word, and Light the other words.
 	Content [][]string
-	Light   []string
+	Light   []string `json:",omitempty"`
 
-	Path       []graph.Step
-	Bound      Bound
-	Class      facts.Item
+	Path       []graph.Step `json:",omitempty"`
+	Bound      Bound        `json:"-"`
+	Class      facts.Item   `json:",omitempty"`
 	Confidence float64
 	// Listed is set if it comes from the dictionary and not from the graph's names.
-	Listed bool
+	Listed bool `json:"-"`
 }
 
 // A Lexicon is an inverted index from words to senses. It does not change.
 type Lexicon struct {
-	byKey map[string][]*Sense
+	table  *stored.Table
+	read   *sync.Map // from each key of the table that was asked for to its senses
+	listed map[string][]*Sense
 }
 
-// With returns the senses that have a content word with a key.
-func (l *Lexicon) With(key string) []*Sense { return l.byKey[key] }
+// NewLexicon returns the lexicon of the names that [WriteNames] has written.
+func NewLexicon(table *stored.Table) *Lexicon { return &Lexicon{table: table, read: &sync.Map{}} }
+
+// With returns the senses that have a content word with a key. Call it within
+// [facts.Index.Read].
+func (l *Lexicon) With(key string) []*Sense {
+	known, _ := l.read.Load(key)
+	own, ok := known.([]*Sense)
+	if !ok {
+		if own = slices.Clip(slices.Collect(stored.All[*Sense](l.table, stored.Senses, key))); len(own) > 0 {
+			l.read.Store(key, own)
+		}
+	}
+	return append(own, l.listed[key]...)
+}
 
 // Keys returns the forms under which a folded word is indexed.
 func Keys(word string) []string {
@@ -57,22 +74,24 @@ func Root(word string) string {
 	return word[:length] + "-"
 }
 
-// NewLexicon indexes the names of a graph's predicates and classes. Call it within
+// WriteNames indexes the names of a graph's predicates and classes. Call it within
 // [facts.Index.Read].
-func NewLexicon(g *graph.Graph) *Lexicon {
-	l := &Lexicon{map[string][]*Sense{}}
+func WriteNames(g *graph.Graph, classes graph.Set, out *stored.Writer) {
+	file := filer(func(key string, s *Sense) { out.Add(stored.Senses, key, s) })
 	for _, predicate := range slices.Sorted(maps.Keys(g.Predicates)) {
-		l.addNames(g, predicate, Sense{Path: []graph.Step{{Predicate: predicate}}})
+		file.addNames(g, predicate, Sense{Path: []graph.Step{{Predicate: predicate}}})
 	}
-	for _, class := range g.Classes {
+	for _, class := range classes {
 		if len(g.Typing) > 0 && g.Index.Term(class).Kind() == rdf.IRI {
-			l.addNames(g, class, Sense{Class: class})
+			file.addNames(g, class, Sense{Class: class})
 		}
 	}
-	return l
 }
 
-func (l *Lexicon) addNames(g *graph.Graph, item facts.Item, meaning Sense) {
+// A filer keeps a sense under one of its keys.
+type filer func(key string, s *Sense)
+
+func (file filer) addNames(g *graph.Graph, item facts.Item, meaning Sense) {
 	const ofAlias, ofDescription, mostDescribing = 0.85, 0.4, 16
 	var seen []string
 	add := func(name string, confidence float64) {
@@ -80,7 +99,7 @@ func (l *Lexicon) addNames(g *graph.Graph, item facts.Item, meaning Sense) {
 		name, _, _ = strings.Cut(name, " (")
 		if key := words.Key(name); !slices.Contains(seen, key) {
 			seen, meaning.Confidence = append(seen, key), confidence
-			l.add(key, meaning)
+			file.add(key, meaning)
 		}
 	}
 	add(g.Index.Label(item, "en"), 1)
@@ -101,7 +120,7 @@ func (l *Lexicon) addNames(g *graph.Graph, item facts.Item, meaning Sense) {
 	}
 }
 
-func (l *Lexicon) add(phrase string, s Sense) {
+func (file filer) add(phrase string, s Sense) {
 	const mostWords = 6
 	var keys []string
 	for word := range strings.FieldsSeq(phrase) {
@@ -123,17 +142,15 @@ func (l *Lexicon) add(phrase string, s Sense) {
 	}
 	slices.Sort(keys)
 	for _, key := range slices.Compact(keys) {
-		l.byKey[key] = append(l.byKey[key], &s)
+		file(key, &s)
 	}
 }
 
 // Extended returns the lexicon with a dictionary's entries too, but for those with
 // a predicate that the graph lacks. Call it within [facts.Index.Read].
 func (l *Lexicon) Extended(g *graph.Graph, entries []Entry) *Lexicon {
-	extended := &Lexicon{make(map[string][]*Sense, len(l.byKey))}
-	for key, senses := range l.byKey {
-		extended.byKey[key] = slices.Clip(senses) // so that adding to a list copies it
-	}
+	extended := &Lexicon{l.table, l.read, map[string][]*Sense{}}
+	file := filer(func(key string, s *Sense) { extended.listed[key] = append(extended.listed[key], s) })
 	for _, e := range entries {
 		links, bound, err := parsePath(e.Path)
 		s := Sense{Bound: bound, Confidence: e.Confidence, Listed: true}
@@ -143,7 +160,7 @@ func (l *Lexicon) Extended(g *graph.Graph, entries []Entry) *Lexicon {
 			}
 		}
 		if err == nil && len(s.Path) == len(links) {
-			extended.add(e.Phrase, s)
+			file.add(e.Phrase, s)
 		}
 	}
 	return extended

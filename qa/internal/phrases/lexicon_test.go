@@ -1,25 +1,49 @@
 package phrases
 
 import (
+	"context"
 	"fmt"
 	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/internal/storage/container"
+	"github.com/sherd/sherd/internal/storage/derived"
 	"github.com/sherd/sherd/internal/testing/testgraph"
 	"github.com/sherd/sherd/internal/text/words"
 	"github.com/sherd/sherd/qa/internal/graph"
+	"github.com/sherd/sherd/qa/internal/stored"
 )
 
-func survey(t *testing.T, turtle string) *graph.Graph {
+func survey(t *testing.T, turtle string) (*graph.Graph, *Lexicon) {
 	t.Helper()
 	index, err := facts.Open(t.Context(), testgraph.Parse(t, turtle), facts.Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { index.Close() })
-	return graph.New(index)
+	sections, err := derived.Load(t.Context(), index.Source(), derived.Spec{
+		Name: "names",
+		Build: func(ctx context.Context, w *derived.Workspace) ([]container.Section, error) {
+			out := stored.NewWriter(w)
+			g, classes, err := graph.Survey(ctx, index, out)
+			if err != nil {
+				return nil, err
+			}
+			WriteNames(g, classes, out)
+			return out.Finish(ctx)
+		},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { sections.Close() })
+	table, err := stored.Open(sections)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return graph.Load(index, table), NewLexicon(table)
 }
 
 // Many classes of a large graph end in the same word, such as "protein".
@@ -29,13 +53,12 @@ func TestClassesThatShareAWordCostLinearWork(t *testing.T) {
 	for i := range classes {
 		fmt.Fprintf(&turtle, ":x%d a :C%[1]d . :C%[1]d rdfs:label 'p%[1]d protein' .\n", i)
 	}
-	g := survey(t, turtle.String())
-	Keys("protein") // unpacks WordNet
+	_, l := survey(t, turtle.String())
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	l := NewLexicon(g)
+	found := len(l.With("protein"))
 	runtime.ReadMemStats(&after)
-	if found := len(l.With("protein")); found != classes {
+	if found != classes {
 		t.Errorf("%d of %d classes are found by their last word", found, classes)
 	}
 	if each := (after.TotalAlloc - before.TotalAlloc) / classes; each > 10_000 {
@@ -44,8 +67,7 @@ func TestClassesThatShareAWordCostLinearWork(t *testing.T) {
 }
 
 func TestExtensionsDoNotShareEntries(t *testing.T) {
-	g := survey(t, `:a :homeTown :b ; :homeCounty :c ; :homeState :d .`)
-	names := NewLexicon(g)
+	g, names := survey(t, `:a :homeTown :b ; :homeCounty :c ; :homeState :d .`)
 	key := words.Stem("home")
 	extend := func(confidence float64) *Lexicon {
 		return names.Extended(g, []Entry{{"home", "<http://example.org/homeTown>", confidence}})

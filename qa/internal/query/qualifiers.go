@@ -78,3 +78,8 @@ func (n *Node) Qualifiers(w *graph.Walker) graph.Set {
 	n.qualified(w, func(_ facts.Item, _ graph.Edge, q facts.Qualifier) { predicates = append(predicates, q.Predicate) })
 	return graph.NewSet(predicates)
 }
+
+// UsesQualifiers reports whether any operation of the chain reads them.
+func (n *Node) UsesQualifiers() bool {
+	return slices.ContainsFunc(n.Chain(), func(own *Node) bool { return own.Kind == Qualifier || own.conditional() })
+}

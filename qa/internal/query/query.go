@@ -4,10 +4,14 @@
 package query
 
 import (
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/sherd/sherd/facts"
+	"github.com/sherd/sherd/internal/vocab"
 	"github.com/sherd/sherd/qa/internal/graph"
+	"github.com/sherd/sherd/rdf"
 )
 
 // A Kind is a sort of operation.
@@ -232,4 +236,23 @@ func (n *Node) Chain() (chain []*Node) {
 	}
 	slices.Reverse(chain)
 	return chain
+}
+
+// SameResult reports whether two chains have the same answers.
+func (n *Node) SameResult(other *Node) bool {
+	if n.Ended() || other.Ended() {
+		return n.Kind == other.Kind && n.Total == other.Total
+	}
+	return slices.Equal(n.Set, other.Set)
+}
+
+// Literal returns what a count, a sum, an average or a test has given.
+func (n *Node) Literal() rdf.Term {
+	switch {
+	case n.Kind == Exists:
+		return rdf.NewTypedLiteral(strconv.FormatBool(n.Total > 0), vocab.XSD+"boolean")
+	case n.Total == math.Trunc(n.Total):
+		return rdf.NewTypedLiteral(strconv.FormatFloat(n.Total, 'f', 0, 64), vocab.XSDInteger)
+	}
+	return rdf.NewTypedLiteral(strconv.FormatFloat(graph.Rounded(n.Total), 'f', -1, 64), vocab.XSD+"decimal")
 }

@@ -72,63 +72,29 @@ func (s *writer) fresh(name string) string {
 	return "?" + name + strconv.Itoa(s.names)
 }
 
-func (s *writer) terms(set graph.Set, separator string) string {
-	texts := make([]string, len(set))
-	for i, item := range set {
-		texts[i] = s.Index.Term(item).String()
-	}
-	return strings.Join(texts, separator)
-}
-
 // things returns a term or a variable that stands for a set.
 func (s *writer) things(set graph.Set) string {
 	if len(set) == 1 {
-		return s.terms(set, "")
+		return s.Terms(set, "")
 	}
 	v := s.fresh("named")
-	s.line("VALUES %s { %s }", v, s.terms(set, " "))
+	s.line("VALUES %s { %s }", v, s.Terms(set, " "))
 	return v
 }
 
 func (s *writer) step(from string, step graph.Step, to string) { s.path(from, Op{Step: step}, to) }
 
 func (s *writer) path(from string, op Op, to string) {
-	if op.Step.Inverse {
-		from, to = to, from
-	}
-	repeat := ""
-	if op.Repeated {
-		repeat = "+"
-	}
-	s.line("%s %s%s %s .", from, s.Index.Predicate(op.Step.Predicate).Direct, repeat, to)
+	s.line("%s", s.Triple(from, op.Step, op.Repeated, to))
 }
 
-func (s *writer) either(predicates []facts.Item) string {
-	texts := make([]string, len(predicates))
-	for i, p := range predicates {
-		texts[i] = s.Index.Predicate(p).Direct.String()
-	}
-	if len(texts) == 1 {
-		return texts[0]
-	}
-	return "(" + strings.Join(texts, "|") + ")"
-}
-
-func (s *writer) class(x string, class facts.Item) {
-	path := s.either(s.Typing)
-	if slices.ContainsFunc(s.Subclass, func(p facts.Item) bool {
-		return len(s.Follow(graph.Set{class}, graph.Step{Predicate: p, Inverse: true})) > 0
-	}) {
-		path += "/" + s.either(s.Subclass) + "*"
-	}
-	s.line("%s %s %s .", x, path, s.Index.Term(class))
-}
+func (s *writer) class(x string, class facts.Item) { s.line("%s", s.Instance(x, class)) }
 
 // source writes the pattern of a node that a step starts from, and returns its
 // variable or its one term.
 func (s *writer) source(n *Node, suffix string) string {
 	if n.Kind == Named && len(n.Set) == 1 {
-		return s.terms(n.Set, "")
+		return s.Terms(n.Set, "")
 	}
 	return s.pattern(n, suffix)
 }
@@ -139,7 +105,7 @@ func (s *writer) pattern(n *Node, suffix string) string {
 	x := "?" + n.Variable() + suffix
 	switch n.Kind {
 	case Named:
-		s.line("VALUES %s { %s }", x, s.terms(n.Set, " "))
+		s.line("VALUES %s { %s }", x, s.Terms(n.Set, " "))
 	case Instances:
 		s.class(x, n.Class)
 	case Follow:
@@ -170,7 +136,7 @@ func (s *writer) filter(n *Node, x string) {
 	case OfClass:
 		s.class(x, n.Class)
 	case Among:
-		s.line("FILTER(%s IN (%s))", x, s.terms(*n.Things, ", "))
+		s.line("FILTER(%s IN (%s))", x, s.Terms(*n.Things, ", "))
 	case Except:
 		for _, item := range *n.Things {
 			s.line("FILTER(!sameTerm(%s, %s))", x, s.Index.Term(item))
@@ -281,7 +247,7 @@ func (s *writer) condition(n *Node, node string) {
 	}
 	all := func(graph.Predicate) bool { return true }
 	if n.Things != nil {
-		s.line("FILTER(%s)", exists(all, "?q IN ("+s.terms(*n.Things, ", ")+")"))
+		s.line("FILTER(%s)", exists(all, "?q IN ("+s.Terms(*n.Things, ", ")+")"))
 		return
 	}
 	year := func(operator string) string {

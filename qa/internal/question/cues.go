@@ -1,9 +1,7 @@
 package question
 
 import (
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -47,11 +45,6 @@ var cueWords = func() map[string]Cue {
 // lesser has the words, or their lemmas, that ask for the low end of a scale.
 var lesser = strings.Fields(`least less few fewer fewest little minimum small low short light cheap narrow thin shallow slow weak
 	sparse poor near close cold young early earliest first before under below`)
-
-var (
-	smallNumbers = strings.Fields("zero one two three four five six seven eight nine ten")
-	multipliers  = map[string]float64{"hundred": 1e2, "thousand": 1e3, "million": 1e6, "billion": 1e9}
-)
 
 func (q *Question) findCues() {
 	for i := len(q.Words) - 1; i >= 0; i-- {
@@ -111,21 +104,12 @@ func (q *Question) hasThan(i int) bool {
 }
 
 func (q *Question) readNumber(i int) bool {
-	w := &q.Words[i]
-	n, err := strconv.ParseFloat(strings.ReplaceAll(w.Text, ",", ""), 64)
-	if small := slices.Index(smallNumbers, w.Text); small >= 0 && slices.Contains([]string{"than", "least", "most"}, q.textAt(i-1)) {
-		n = float64(small)
-	} else if err != nil || w.Text[0] > '9' || math.Abs(n) > 1e18 {
+	at := slices.IndexFunc(q.Amounts, func(a Amount) bool { return a.Mask.First() == i })
+	if at < 0 || q.Amounts[at].Spelled && !slices.Contains([]string{"than", "least", "most"}, q.textAt(i-1)) {
 		return false
 	}
-	if strings.HasSuffix(q.Text[:w.Start], " -") {
-		n = -n
-	}
-	if factor := multipliers[q.textAt(i+1)]; factor != 0 {
-		n *= factor
-		q.Content &^= Bit(i + 1)
-	}
-	w.Number = n
+	q.Words[i].Amount = q.Amounts[at]
+	q.Content &^= (q.Amounts[at].Mask | q.Amounts[at].UnitMask) &^ Bit(i)
 	return true
 }
 
@@ -141,7 +125,7 @@ func (q *Question) With(cue Cue) (m Mask) {
 
 // Year returns the year that a word may be, or 0.
 func (w Word) Year() int16 {
-	if w.Cue != Numeral || len(w.Text) != 4 || w.Number < 1000 || w.Number > 2999 {
+	if w.Cue != Numeral || len(w.Text) != 4 || !w.IsYear() {
 		return 0
 	}
 	return int16(w.Number)

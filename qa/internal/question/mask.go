@@ -36,9 +36,9 @@ func (m Mask) First() int { return bits.TrailingZeros64(uint64(m)) }
 // Last returns the last word, or -1.
 func (m Mask) Last() int { return bits.Len64(uint64(m)) - 1 }
 
-// firstRun returns the first word and those that follow it without a gap. Adding
+// FirstRun returns the first word and those that follow it without a gap. Adding
 // the first word's bit carries through just those.
-func (m Mask) firstRun() Mask { return m &^ (m + Bit(m.First())) }
+func (m Mask) FirstRun() Mask { return m &^ (m + Bit(m.First())) }
 
 // All yields the words in order.
 func (m Mask) All() iter.Seq[int] {

@@ -48,7 +48,7 @@ func (q *Question) findMentions(ctx context.Context, g *graph.Graph, linker *lin
 		}
 	}
 	for rest := q.Capitals; rest != 0; {
-		run := rest.firstRun()
+		run := rest.FirstRun()
 		due, rest = append([]Mask{run}, due...), rest&^run
 	}
 	searches := 0
@@ -97,8 +97,12 @@ func (q *Question) addMentions(g *graph.Graph, mask Mask, candidates []link.Cand
 		}
 	}
 	for _, c := range candidates {
-		// No query can name a blank node.
-		if g.Index.IsPredicate(c.Item) || c.Similarity < leastSimilarity || g.Index.Term(c.Item).Kind() == rdf.BlankNode {
+		if g.Index.IsPredicate(c.Item) || c.Similarity < leastSimilarity {
+			continue
+		} else if g.Index.Term(c.Item).Kind() == rdf.BlankNode {
+			if c.Similarity >= exact {
+				q.Blanks = append(q.Blanks, Mention{Mask: mask, Things: &graph.Set{c.Item}, Similarity: c.Similarity})
+			}
 			continue
 		}
 		if c.Similarity < min(closest, exact) {
@@ -180,7 +184,7 @@ func (q *Question) findOrigins(ctx context.Context, g *graph.Graph, linker *link
 // Known returns the words that name something, match the schema or are cues.
 func (q *Question) Known() Mask {
 	known := q.Schema | q.Cues
-	for _, m := range q.Mentions {
+	for _, m := range slices.Concat(q.Mentions, q.Blanks) {
 		known |= m.Mask
 	}
 	return known

@@ -23,11 +23,15 @@ import (
 type Word struct {
 	words.Token
 	Lemma, Tag string
-	Cue        Cue
+	// Penn is its tag in the Penn Treebank's set, and Relation that to the word Head, which
+	// is -1 for the root.
+	Penn, Relation string
+	Head           int
+	Cue            Cue
 	// Sign is 1 if a superlative or a comparative asks for more, and -1 if for less.
 	Sign int8
-	// Number is the value of a Numeral.
-	Number float64
+	// Amount is the value of a Numeral.
+	Amount
 
 	node int // in the tree
 }
@@ -43,9 +47,14 @@ type Question struct {
 	// empty if all or none have one.
 	Capitals Mask
 
-	Mentions []Mention
-	Classes  []Match
-	Bounds   []Match
+	Amounts    []Amount
+	Dates      []Date
+	Quotations []Quotation
+
+	// Blanks has the mentions of blank nodes, which a query can find only by their labels.
+	Mentions, Blanks []Mention
+	Classes          []Match
+	Bounds           []Match
 	// Relations lists the matches of paths by their first predicate, and by their last.
 	Relations map[facts.Item][]Match
 
@@ -82,6 +91,9 @@ func Analyse(ctx context.Context, text string, g *graph.Graph, linker *link.Link
 		return nil, err
 	}
 	q.parse(q.sureNames(lexicon))
+	q.findAmounts()
+	q.findDates()
+	q.findQuotations()
 	q.findCues()
 	q.findFocus()
 	q.match(lexicon)
@@ -105,10 +117,22 @@ func (q *Question) span(m Mask) grammar.Span {
 // Quote returns some words as they were written.
 func (q *Question) Quote(m Mask) string { return strings.Join(q.Runs(m), " ") }
 
+// Before returns what stands between a word and the one before it, such as a comma.
+func (q *Question) Before(i int) string {
+	start, end := 0, len(q.Text)
+	if i > 0 {
+		start = q.Words[i-1].End
+	}
+	if i < len(q.Words) {
+		end = q.Words[i].Start
+	}
+	return q.Text[start:max(start, end)]
+}
+
 // Runs returns each run of adjacent words as it was written.
 func (q *Question) Runs(m Mask) (runs []string) {
 	for m != 0 {
-		run := m.firstRun()
+		run := m.FirstRun()
 		s := q.span(run)
 		runs, m = append(runs, q.Text[s.Start:s.End]), m&^run
 	}
@@ -131,12 +155,21 @@ func (q *Question) parse(names []grammar.Span) {
 		if w.Lemma, w.Tag = w.Text, node.Tag; node.Start == w.Start && node.End == w.End && node.Lemma != "" {
 			w.Lemma = node.Lemma
 		}
+		// The tagger misses the superlative in "the three longest".
+		if _, afterNumber := numberWords[q.textAt(i-1)]; afterNumber && node.Penn == "JJ" && strings.HasSuffix(w.Text, "est") {
+			lemmas := grammar.Lemmas(w.Text)
+			w.Lemma, q.tree[w.node].Penn = lemmas[len(lemmas)-1], "JJS"
+		}
 		q.ofNode[w.node] |= Bit(i)
 		if !words.IsStop(w.Text) && !slices.Contains(titles, w.Text) && (q.Capitals.Has(i) || node.Tag != "AUX" && !slices.Contains(light, w.Text)) {
 			q.Content |= Bit(i)
 		}
 	}
 	for i, w := range q.Words {
+		own := q.tree[w.node]
+		if q.Words[i].Penn, q.Words[i].Relation, q.Words[i].Head = own.Penn, own.Relation, -1; own.Head >= 0 {
+			q.Words[i].Head = q.ofNode[own.Head].Last()
+		}
 		for node := w.node; node >= 0; node = q.tree[node].Head {
 			q.lineage[i] |= q.ofNode[node]
 		}

@@ -65,6 +65,10 @@ func (s *Search) offerMeasured(r *Reading, m Move) {
 			m.Op.Things != nil && !measurable(s.walker, m.Op) {
 			return
 		}
+		if m.Op.Kind == query.Compare && m.Op.Things == nil {
+			a := s.Words[m.Cues.Last()].Amount
+			m.Op.Number, _ = p.Amount(a.Number, a.Unit, a.Scaled)
+		}
 		// The older, the earlier the date.
 		if m.Op.Sign != 0 && (cue.Lemma == "old" || cue.Lemma == "young") && (p.Range == graph.Date || p.Years) {
 			m.Op.Sign = -m.Op.Sign
@@ -77,12 +81,8 @@ func (s *Search) offerMeasured(r *Reading, m Move) {
 		if p := s.walker.Predicates[exit.Predicate]; !exit.Inverse && p.Range != graph.Entity && !lacks || p.Typing {
 			continue
 		}
-		if counted := m; counts {
-			counted.Op.Counted = true
-			for _, choice := range s.aligned(r, counted, 1) {
-				s.moves = append(s.moves, choice)
-				s.offerWithClasses(r, choice.Move, ^question.Range(0, m.Cues.First()))
-			}
+		if counts {
+			s.offerCounted(r, m, lacks)
 		}
 		if far := m; !exit.Inverse && !lacks {
 			for _, next := range s.walker.Exits(s.walker.Follow(r.Node.Set.Sample(4), exit.Step).Sample(4)) {
@@ -91,6 +91,18 @@ func (s *Search) offerMeasured(r *Reading, m Move) {
 				s.offerVia(r, far)
 			}
 		}
+	}
+}
+
+// offerCounted offers a move whose measure is the number of things that its step leads to.
+func (s *Search) offerCounted(r *Reading, m Move, lacks bool) {
+	m.Op.Counted = true
+	for _, choice := range s.aligned(r, m, 1) {
+		// What "more than 5" counts is named after it.
+		if m.Op.Kind != query.Compare || lacks || choice.Word > m.Cues.First() {
+			s.moves = append(s.moves, choice)
+		}
+		s.offerWithClasses(r, choice.Move, ^question.Range(0, m.Cues.First()))
 	}
 }
 

@@ -56,3 +56,18 @@ func (s *Search) suggests(r *Reading) bool {
 	}
 	return sum >= learned/2
 }
+
+// Taught returns the words that training has tied to the hops of a reading, or to being left out.
+func (s *Search) Taught(r *Reading) (taught question.Mask) {
+	for i := range (s.Content &^ s.Names &^ s.Cues).All() {
+		sum := -s.weights.Of(fUsesWord, s.lemmas[i], none)
+		for _, step := range r.Chain() {
+			symbol := s.symbol(step.Op.Step)
+			sum += s.weights.Of(fAnyWordStep, s.lemmas[i], symbol) + s.weights.Of(fAnyWordLast, s.lemmas[i], symbol)
+		}
+		if sum >= learned {
+			taught |= question.Bit(i)
+		}
+	}
+	return taught
+}

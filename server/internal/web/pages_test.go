@@ -114,6 +114,14 @@ func TestAskAndOpenTheQuery(t *testing.T) {
 	b.follow(".chips a", "Open in the SPARQL editor")
 	b.see("td", "Christopher Nolan")
 
+	b.open("/demo/ask?question=number+of+films+per+director")
+	b.see(".restated", "The number of films, for each director.")
+	b.see(".tabular th", "number of films")
+	b.see(".tabular td", "Alfred Hitchcock")
+
+	b.open("/demo/ask?question=How+many+silent+films+are+there")
+	b.see(".unsure", "Not understood: “silent”.")
+
 	b.open("/demo/ask?question=zzz+qqq")
 	b.see(".empty", "not understood")
 }
@@ -159,7 +167,7 @@ func TestPagesAreAccessible(t *testing.T) {
 	for _, target := range []string{
 		"/", "/demo?subject=demo:Ulm", "/demo/facts?item=Marie+Curie", "/demo/facts?item=Marie+Kurie&mistake", "/demo/link?question=Ulm&k=1",
 		"/demo/path?from=Ulm&to=Paris", "/demo/search?s=?who&p=born+in&o=demo:Germany&k=2", "/mistake",
-		"/demo/ask?question=Who+was+married+to+an+actor+that+played+in+Philadelphia",
+		"/demo/ask?question=Who+was+married+to+an+actor+that+played+in+Philadelphia", "/demo/ask?question=number+of+silent+films+per+director",
 		"/demo/sparql?query=" + url.QueryEscape(`SELECT * { demo:Ulm ?p ?o FILTER (?o != "a") } # all`),
 	} {
 		b.resize(1200)

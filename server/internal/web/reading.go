@@ -124,6 +124,8 @@ func (f Frame) Editor(query string) string {
 func (Frame) Percent(share float64) string {
 	if share < 0.005 {
 		return "under 1%"
+	} else if share >= 0.995 {
+		return "over 99%"
 	}
 	return strconv.Itoa(int(math.Round(100*share))) + "%"
 }
