@@ -17,8 +17,9 @@ import (
 const rdfType = vocab.RDF + "type"
 
 const (
-	// mostStored bounds the classes whose shapes are stored, and so the time of a build.
-	mostStored = 300
+	// The shapes of the largest classes are stored: one for so many facts, which keeps the time of a
+	// build in step with the data, and at least leastStored. So are some that their links lead to.
+	factsPerStored, leastStored = 1000, 300
 	// smallSchema is the most shapes among which a question need not say where to look.
 	smallSchema = 40
 )
@@ -30,6 +31,7 @@ func Write(ctx context.Context, g *graph.Graph, classes graph.Set, out *stored.W
 	largest := slices.Clone(classes.Where(func(class facts.Item) bool { return len(g.Typing) > 0 && s.describesData(class) }))
 	slices.SortStableFunc(largest, func(a, b facts.Item) int { return cmp.Compare(g.Index.Occurrences(b), g.Index.Occurrences(a)) })
 	var keys []Key
+	mostStored := max(leastStored, int(g.Index.Len()/factsPerStored))
 	for _, class := range largest[:min(len(largest), mostStored)] {
 		keys = append(keys, Key{Class: class})
 	}
@@ -40,12 +42,24 @@ func Write(ctx context.Context, g *graph.Graph, classes graph.Set, out *stored.W
 			continue
 		}
 		key := s.keyOf(back, subjects)
-		if s.Owners[predicate] = key; len(largest) == 0 && len(keys) < mostStored {
+		if s.Owners[predicate] = key; len(largest) == 0 && len(keys) < leastStored {
 			keys = append(keys, key)
 		}
 	}
 	if len(keys) <= smallSchema {
 		s.Main = slices.Clone(keys)
+	}
+	listed := map[Key]bool{}
+	for _, key := range keys {
+		listed[key] = true
+	}
+	list := func(key Key) {
+		if !listed[key] && len(keys) < 4*mostStored {
+			listed[key], keys = true, append(keys, key)
+		}
+	}
+	for _, predicate := range slices.Sorted(maps.Keys(s.Owners)) {
+		list(s.Owners[predicate])
 	}
 	var main []*Shape
 	for i := 0; i < len(keys) && ctx.Err() == nil; i++ {
@@ -61,9 +75,7 @@ func Write(ctx context.Context, g *graph.Graph, classes graph.Set, out *stored.W
 					s.Aliases[link.Predicate] = append(s.Aliases[link.Predicate], c.Predicate)
 				}
 			}
-			if len(keys) < 4*mostStored && !slices.Contains(keys, link.To) {
-				keys = append(keys, link.To)
-			}
+			list(link.To)
 		}
 	}
 	s.findJoins(main)
