@@ -122,6 +122,12 @@ func TestSureOnlyWithGoodReason(t *testing.T) {
 	}
 }
 
+func TestAModifierIsNotTakenForItsNoun(t *testing.T) {
+	if r := openDemo(t).ask("number of silent films per director", nil).Readings[0]; r.Sure || !slices.Equal(r.Ignored, []string{"silent"}) {
+		t.Errorf("sure is %t, and %q are ignored", r.Sure, r.Ignored)
+	}
+}
+
 func TestTablesSentencesAndEvidence(t *testing.T) {
 	f := openTurtle(t, shipyard(t))
 	r := f.ask("How many boats are there for each colour?", nil).Readings[0]

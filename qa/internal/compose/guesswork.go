@@ -102,3 +102,18 @@ func (s *State) otherWays(c choice) (others []*hop) {
 	}
 	return others
 }
+
+// Stray returns the modifiers that went with a name only because their vectors lie near one of its words,
+// as "silent" does near "film". They say something that the name does not.
+func (s *State) Stray() (stray question.Mask) {
+	for i := range (s.Accounted() &^ s.compared &^ s.Cues).All() {
+		related := false
+		for _, likes := range s.liked {
+			related = related || likes[i].likeness > veryNear
+		}
+		if w := s.Words[i]; !related && s.Content.Has(i) && w.Head > i && (w.Relation == "amod" || w.Relation == "compound") && s.firm.Has(w.Head) && !s.firm.Has(i) {
+			stray |= question.Bit(i)
+		}
+	}
+	return stray
+}

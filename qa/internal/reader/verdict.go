@@ -121,7 +121,7 @@ func (s *Session) treeVerdict(state *compose.State, t Table) Verdict {
 	if slices.ContainsFunc(r.Conditions[min(1, len(r.Conditions)):], func(c tree.Condition) bool { return !c.Or }) {
 		acts |= lore.Both
 	}
-	used := state.Accounted()
+	used := state.Accounted() &^ state.Stray()
 	if r.Columns[0].Function.Spans() && q.Words[0].Text == "how" {
 		used |= question.Range(0, 2) // "how old", "how many"
 	}
